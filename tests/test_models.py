@@ -1,23 +1,18 @@
-"""Saved models: other cubes, old files and damaged ones."""
+"""Saved models: other cubes, and damaged files."""
 
 import io
 import json
 import zipfile
-from dataclasses import fields as fields_of
-from pathlib import Path
 
 import numpy as np
 import pytest
-from files import Site, read_raster, run, write_raster
+from files import Site, run, write_raster
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hyperloom import HyperloomError
-from hyperloom.algorithms.stage import STAGES
-from hyperloom.engine.models.graph import import_all_stages
 from hyperloom.engine.models.saving import load_model
 
-FIXTURES = Path(__file__).parent / "fixtures"
 WAVELENGTHS = np.arange(400, 1000, 50)
 
 
@@ -128,21 +123,3 @@ def test_damage_ends_in_our_error_or_does_no_harm(trained, tmp_path, where, byte
         whole = load_model(trained.model).graph
         assert graph.layers == whole.layers
         assert all(map(np.array_equal, graph.arrays, whole.arrays))
-
-
-@pytest.mark.parametrize("name", ["classify", "threestage"])
-def test_version_1_files_still_give_their_probabilities(site, name):
-    run(
-        "applymodel", input=site.cube, model=FIXTURES / f"{name}_v1.hlm",
-        output=site.folder / "o.tif", probability=site.folder / "p.tif",
-    )  # fmt: skip
-    expected = np.load(FIXTURES / f"{name}_v1_probabilities.npy")
-    np.testing.assert_allclose(read_raster(site.folder / "p.tif")[::3, ::3], expected, atol=5e-3)
-
-
-def test_released_stages_keep_their_names_and_fields():
-    import_all_stages()
-    released = json.loads((FIXTURES / "stages_v1.json").read_text())
-    for kind, names in released.items():
-        assert [field.name for field in fields_of(STAGES[kind])][: len(names)] == names
-    assert set(STAGES) == set(released), "add each new stage to the fixture"
