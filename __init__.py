@@ -25,7 +25,7 @@ def __getattr__(name: str) -> Any:
     # QGIS asks for qCleanupResources while it unloads the catalog.
     ours = name.islower() and name not in ("catalog", "engine", "plugin", "algorithms")
     if ours and name in _tool_ids():
-        from .engine.api import tool_function
+        from .engine.interfaces.api import tool_function
 
         return tool_function(name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

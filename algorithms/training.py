@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from .layer import Source
-from .scene import Scene
-from .stage import Names
-from .tiles import Tile, Window
+from .graph.layer import Source
+from .graph.scene import Scene
+from .graph.stage import Names
+from .graph.tiles import Tile, Window
 
 NEVER_HELD_OUT = -1
 

@@ -20,14 +20,14 @@ import numpy as np
 from speed import make_scene
 
 from hyperloom.algorithms.automatic.classify import classify
-from hyperloom.algorithms.layer import Layer
-from hyperloom.algorithms.parallel import each, threads
+from hyperloom.algorithms.graph.layer import Layer
+from hyperloom.algorithms.graph.schedule import margins
+from hyperloom.algorithms.numerics.parallel import each, threads
 from hyperloom.algorithms.recipes.three_stage import threestage
-from hyperloom.algorithms.schedule import margins
 from hyperloom.catalog import all_tools
-from hyperloom.engine.feedback import Feedback
-from hyperloom.engine.job import Job
-from hyperloom.engine.parameters import checked
+from hyperloom.engine.common.feedback import Feedback
+from hyperloom.engine.jobs.running.job import Job
+from hyperloom.engine.jobs.running.parameters import checked
 from hyperloom.engine.reading.screening import open_cube
 from hyperloom.engine.reading.training import read_training
 from hyperloom.engine.writing.outputs import Outputs

@@ -11,7 +11,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSlot
 from qgis.PyQt.QtWidgets import QApplication, QPushButton
 
-from .interpreter import SETTING, engine_trouble
+from .runtime.interpreter import SETTING, engine_trouble
 
 
 class Desktop(QObject):

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication
 
-from .provider import HyperloomProvider
+from .processing.provider import HyperloomProvider
 
 
 class HyperloomPlugin:

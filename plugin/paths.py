@@ -6,5 +6,5 @@ ROOT = Path(__file__).resolve().parents[1]
 ICON = ROOT / "resources" / "icon.svg"
 MODELS = ROOT / "resources" / "models"
 REQUIREMENTS = ROOT / "requirements.txt"
-WORKER = ROOT / "engine" / "worker.py"
-WARM_UP = ROOT / "engine" / "warm_up.py"
+WORKER = ROOT / "engine" / "interfaces" / "worker.py"
+WARM_UP = ROOT / "engine" / "interfaces" / "warm_up.py"

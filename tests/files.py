@@ -10,7 +10,7 @@ import shapely
 from affine import Affine
 
 import hyperloom
-from hyperloom.engine.job import run_tool
+from hyperloom.engine.jobs.running.job import run_tool
 
 CRS = "EPSG:32633"
 TRANSFORM = Affine(10, 0, 400_000, 0, -10, 5_800_000)

@@ -11,9 +11,9 @@ from sklearn import metrics
 from hyperloom.algorithms.assessment.agreement import Confusion, wilson_interval
 from hyperloom.algorithms.assessment.mcnemar import holm, mcnemar
 from hyperloom.algorithms.assessment.stratified import allocate, area_adjusted
-from hyperloom.algorithms.tiles import Window
-from hyperloom.engine.grid import Grid, transformed
-from hyperloom.engine.pixel_area import PixelArea
+from hyperloom.algorithms.graph.tiles import Window
+from hyperloom.engine.common.grid import Grid, transformed
+from hyperloom.engine.common.pixel_area import PixelArea
 
 
 @pytest.mark.filterwarnings("ignore:y_pred contains classes")

@@ -12,8 +12,8 @@ from files import TRANSFORM, Site, place, plot, run, write_raster, write_vector
 from sklearn import metrics
 
 from hyperloom import HyperloomError
-from hyperloom.engine.class_matching import match_classes
-from hyperloom.engine.legend import Legend, MapClass
+from hyperloom.engine.common.class_matching import match_classes
+from hyperloom.engine.common.legend import Legend, MapClass
 from hyperloom.engine.reading import class_raster
 
 TRUTH = np.broadcast_to(np.repeat([1, 2, 5], [10, 14, 6]), (40, 30)).astype("uint8")

@@ -6,7 +6,7 @@ from sklearn.svm import SVC
 from hyperloom.algorithms.automatic.classify import classify, fit_automatically
 from hyperloom.algorithms.automatic.scales import hold_out
 from hyperloom.algorithms.automatic.views import View, fineness, views
-from hyperloom.algorithms.layer import from_array
+from hyperloom.algorithms.graph.layer import from_array
 from hyperloom.algorithms.training import Training
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hyperloom.algorithms.features.band_average import BandAverage, bandaverage
-from hyperloom.algorithms.layer import Layer, from_array
+from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.errors import HyperloomError
 
 SEVEN_BANDS = np.array([[[1, 3, 10, 20, 4, 5, 9]]])

@@ -15,8 +15,8 @@ from hyperloom.algorithms.classifiers.sam import sam
 from hyperloom.algorithms.classifiers.softmax import fit_sharpness
 from hyperloom.algorithms.classifiers.spaces import noise_weighted
 from hyperloom.algorithms.classifiers.sparse import src
-from hyperloom.algorithms.combine import stack
-from hyperloom.algorithms.layer import Layer, from_array
+from hyperloom.algorithms.graph.combine import stack
+from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.algorithms.training import Training
 from hyperloom.errors import HyperloomError
 

@@ -15,7 +15,7 @@ from rasterio.enums import ColorInterp
 from scipy.io import netcdf_file
 
 from hyperloom import HyperloomError
-from hyperloom.algorithms.tiles import Window
+from hyperloom.algorithms.graph.tiles import Window
 from hyperloom.engine.reading import pixels
 from hyperloom.engine.reading.band_list import format_bands, parse_bands
 

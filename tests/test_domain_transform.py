@@ -3,7 +3,7 @@ import pytest
 
 from hyperloom.algorithms.automatic.patch_mean import PatchMean, patch_mean
 from hyperloom.algorithms.features.domain_transform import RecursiveFilter, ifrf, pcaepf
-from hyperloom.algorithms.layer import Layer, from_array
+from hyperloom.algorithms.graph.layer import Layer, from_array
 
 
 def pass_widths(sigma):

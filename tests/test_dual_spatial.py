@@ -8,11 +8,11 @@ from hyperloom.algorithms.classifiers.whitening import best_scaling
 from hyperloom.algorithms.features import local_polynomial
 from hyperloom.algorithms.features.kpca import kpca
 from hyperloom.algorithms.features.local_polynomial import LocalPolynomial
-from hyperloom.algorithms.layer import Layer, from_array
+from hyperloom.algorithms.graph.layer import Layer, from_array
+from hyperloom.algorithms.graph.tiles import cover
+from hyperloom.algorithms.numerics.total_variation import denoise
 from hyperloom.algorithms.recipes.dual_spatial import dualspatial
 from hyperloom.algorithms.refiners.random_walker import RandomWalker, randomwalker
-from hyperloom.algorithms.tiles import cover
-from hyperloom.algorithms.total_variation import denoise
 from hyperloom.algorithms.training import Seeds, Training
 
 

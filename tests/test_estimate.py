@@ -12,8 +12,8 @@ from hyperloom import HyperloomError
 from hyperloom.algorithms.assessment import splits
 from hyperloom.algorithms.assessment.held_out import hold_out
 from hyperloom.algorithms.classifiers.svm import svm
-from hyperloom.algorithms.layer import fitted_once, from_array
-from hyperloom.algorithms.scene import sampled_scene
+from hyperloom.algorithms.graph.layer import fitted_once, from_array
+from hyperloom.algorithms.graph.scene import sampled_scene
 from hyperloom.algorithms.training import NEVER_HELD_OUT, Training
 from hyperloom.catalog import all_tools
 from hyperloom.engine.jobs import compare

@@ -10,7 +10,7 @@ from files import Site, read_raster, run, write_raster
 from hyperloom import HyperloomError
 from hyperloom.catalog import all_tools
 from hyperloom.catalog.custom import CLASSIFIERS
-from hyperloom.engine.recipes import recipe_of
+from hyperloom.engine.jobs.running.recipes import recipe_of
 
 
 def ids(job):

@@ -9,11 +9,11 @@ from hyperloom.algorithms.features.iid import iid
 from hyperloom.algorithms.features.otvca import improved_axes, otvca
 from hyperloom.algorithms.features.rpnet import PatchResponses, rpnet
 from hyperloom.algorithms.features.structural_profile import structuralprofile
-from hyperloom.algorithms.layer import Layer, from_array
+from hyperloom.algorithms.graph.layer import Layer, from_array
+from hyperloom.algorithms.graph.tiles import Window
+from hyperloom.algorithms.numerics.total_variation import denoise
 from hyperloom.algorithms.refiners.epf import GuidedLabels
 from hyperloom.algorithms.refiners.wmrf import WeightedMrf
-from hyperloom.algorithms.tiles import Window
-from hyperloom.algorithms.total_variation import denoise
 from hyperloom.algorithms.training import Seeds
 
 

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from hyperloom.algorithms.features.nsw import nsw
 from hyperloom.algorithms.features.pca import pca
-from hyperloom.algorithms.layer import from_array
-from hyperloom.algorithms.scene import Scene, sampled_scene
-from hyperloom.algorithms.tiles import Window, cluster, cover
+from hyperloom.algorithms.graph.layer import from_array
+from hyperloom.algorithms.graph.scene import Scene, sampled_scene
+from hyperloom.algorithms.graph.tiles import Window, cluster, cover
 from hyperloom.algorithms.training import NEVER_HELD_OUT, Training
 
 shapes = st.tuples(st.integers(1, 70), st.integers(1, 70))

@@ -5,10 +5,10 @@ import pytest
 from scipy.ndimage import gaussian_filter
 from scipy.special import softmax
 
-from hyperloom.algorithms.layer import from_array
+from hyperloom.algorithms.graph.layer import from_array
+from hyperloom.algorithms.graph.tiles import cover
 from hyperloom.algorithms.refiners.belief import beliefpropagation
 from hyperloom.algorithms.refiners.mrf import mrf
-from hyperloom.algorithms.tiles import cover
 from hyperloom.algorithms.training import Seeds
 
 both = pytest.mark.parametrize("refiner", [mrf, beliefpropagation])

@@ -2,7 +2,7 @@ import numpy as np
 import scipy.linalg
 
 from hyperloom.algorithms.features.mnf import mnf
-from hyperloom.algorithms.layer import from_array
+from hyperloom.algorithms.graph.layer import from_array
 
 
 def ramps_in_noise() -> np.ndarray:

@@ -20,8 +20,8 @@ from hyperloom.algorithms.features.iap import (
     cone,
     gradient_harmonics,
 )
-from hyperloom.algorithms.layer import Layer, from_array
-from hyperloom.algorithms.tiles import Window
+from hyperloom.algorithms.graph.layer import Layer, from_array
+from hyperloom.algorithms.graph.tiles import Window
 from hyperloom.errors import HyperloomError
 
 

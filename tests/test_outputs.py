@@ -175,7 +175,7 @@ def busy_site(tmp_path_factory):
 def worker_at(site, step):
     """A real worker that has just begun this step, and the scratch folders that it announced."""
     worker = subprocess.Popen(
-        [sys.executable, "-I", ROOT / "engine" / "worker.py"],
+        [sys.executable, "-I", ROOT / "engine" / "interfaces" / "worker.py"],
         stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True,
     )  # fmt: skip
     parameters = {

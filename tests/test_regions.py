@@ -11,10 +11,10 @@ from hyperloom.algorithms.features.moments import localmoments
 from hyperloom.algorithms.features.slic import Regions, slic
 from hyperloom.algorithms.features.superpixels import superpixel_spectra, superpixel_step
 from hyperloom.algorithms.features.watershed import robust_gradient, watershed
-from hyperloom.algorithms.layer import from_array
+from hyperloom.algorithms.graph.layer import from_array
+from hyperloom.algorithms.graph.tiles import Window
 from hyperloom.algorithms.recipes.multiple_kernels import compositekernel, scmk
 from hyperloom.algorithms.refiners.segment_vote import segmentvote, vote
-from hyperloom.algorithms.tiles import Window
 from hyperloom.algorithms.training import Training
 
 

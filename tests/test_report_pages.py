@@ -14,9 +14,9 @@ from affine import Affine
 from files import Site, run, write_raster, write_vector
 from PIL import Image
 
-from hyperloom.algorithms.tiles import cover
-from hyperloom.engine.grid import Grid
-from hyperloom.engine.legend import Legend, MapClass
+from hyperloom.algorithms.graph.tiles import cover
+from hyperloom.engine.common.grid import Grid
+from hyperloom.engine.common.legend import Legend, MapClass
 from hyperloom.engine.reports.map_summary import MapSummary
 
 NAMES = ["<script>alert(1)</script>", 'a"b&c $x^2$ {{ 7*7 }}', "水域 Вода"]

@@ -13,9 +13,9 @@ from hyperloom.algorithms.features.saliency import (
 )
 from hyperloom.algorithms.features.salient_shapes import saliency, salient_profile
 from hyperloom.algorithms.features.tree_of_shapes import tree_of_shapes
-from hyperloom.algorithms.layer import Layer, from_array
+from hyperloom.algorithms.graph.layer import Layer, from_array
+from hyperloom.algorithms.graph.tiles import Window, cover
 from hyperloom.algorithms.recipes.multiple_kernels import saliencymk
-from hyperloom.algorithms.tiles import Window, cover
 from hyperloom.algorithms.training import Training
 
 

@@ -9,9 +9,9 @@ from hyperloom.algorithms.classifiers.pursuit import Dictionary
 from hyperloom.algorithms.classifiers.tensor_regression import TensorRegression, alternate
 from hyperloom.algorithms.features.adaptive_shape import adaptive_arms
 from hyperloom.algorithms.features.pca import pca
-from hyperloom.algorithms.layer import Layer, from_array
+from hyperloom.algorithms.graph.layer import Layer, from_array
+from hyperloom.algorithms.graph.tiles import cover
 from hyperloom.algorithms.recipes.sparse import differential, gtr, jsrc, mfasr, mfl
-from hyperloom.algorithms.tiles import cover
 from hyperloom.algorithms.training import Training
 from hyperloom.errors import HyperloomError
 

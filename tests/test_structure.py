@@ -86,7 +86,7 @@ def test_compiled_code_is_cached_outside_the_package_and_reused(tmp_path):
 
 
 def test_help_loads_no_numerical_library():
-    script = "import sys, hyperloom.engine.cli as c; print(c._parser().format_help(), *sys.modules)"
+    script = "import sys, hyperloom.engine.interfaces.cli as c; print(c._parser().format_help(), *sys.modules)"
     words = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "numpy" not in words
     assert {tool.id for tool in all_tools().values() if tool.job} <= set(words)

@@ -6,7 +6,7 @@ import pytest
 from files import TRANSFORM, plot, write_raster, write_vector
 from scipy.spatial.distance import cdist, pdist
 
-from hyperloom.algorithms.suggestions import most_informative
+from hyperloom.algorithms.automatic.suggestions import most_informative
 
 
 def suggest(site, **keywords):

@@ -15,10 +15,10 @@ from hyperloom.algorithms.classifiers.coupling import couple, fit_sigmoid
 from hyperloom.algorithms.classifiers.svm import nusvm, svm, train_pairs
 from hyperloom.algorithms.features.nsw import nsw, nsw_components
 from hyperloom.algorithms.features.pca import pca
-from hyperloom.algorithms.layer import from_array
+from hyperloom.algorithms.graph.layer import from_array
+from hyperloom.algorithms.graph.schedule import margins
 from hyperloom.algorithms.recipes.three_stage import threestage
 from hyperloom.algorithms.refiners.stv import stv
-from hyperloom.algorithms.schedule import margins
 from hyperloom.algorithms.training import Seeds, Training
 
 

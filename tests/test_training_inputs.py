@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rasterio import features
 
-from hyperloom.engine.grid import Grid
-from hyperloom.engine.parameters import VectorInput
+from hyperloom.engine.common.grid import Grid
+from hyperloom.engine.jobs.running.parameters import VectorInput
 from hyperloom.engine.reading.labels import read_labels
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..layer import Layer
+from ..graph.layer import Layer
 from ..training import Training
 from .agreement import Confusion, wilson_interval
 from .splits import Split

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..classifiers.kernel_ridge import KernelRidge, RidgeSettings, balancing_weights, fit_ridge
-from ..layer import Layer, gather
+from ..graph.layer import Layer, gather
 from ..training import Training
 from .scales import FEWEST_POLYGONS, FINE_GRAIN, Scale, Trial, choose, hold_out, loosen
 from .views import View, fineness, views

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
 from ..features.domain_transform import first_decay
-from ..layer import Layer, fitted_once
-from ..parallel import copied, each, spans
-from ..stage import Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Stage, require
+from ..graph.tiles import Tile
+from ..numerics.compiled import kernel
+from ..numerics.parallel import copied, each, spans
 
 PASSES = 3
 LINES = 8  # rows or columns that one thread sweeps at a time

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..classifiers.kernel_ridge import RidgeSettings, balancing_weights, fit_ridge, softmax
-from ..parallel import each
+from ..numerics.parallel import each
 from ..training import Training
 from .views import View
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..features.mnf import noise_covariance, noise_fraction_axes
 from ..features.pca import Projection, covariance
-from ..layer import Layer, fitted_once
+from ..graph.layer import Layer, fitted_once
 from .patch_mean import patch_mean
 
 COMPONENTS = 14

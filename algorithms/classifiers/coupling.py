@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..compiled import kernel
+from ..numerics.compiled import kernel
 
 LANES = 64  # pixels solved side by side, so that the loops vectorise
 SUREST = 1e-6

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer
-from ..parallel import each
-from ..stage import Names, PixelStage, require
+from ..graph.layer import Layer
+from ..graph.stage import Names, PixelStage, require
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each
 from ..training import Training
 
 MOST_PIXELS = 10_000

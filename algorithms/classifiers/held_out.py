@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..parallel import each
+from ..numerics.parallel import each
 from ..training import NEVER_HELD_OUT, Training
 
 MOST_TUNING_PIXELS = 500

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer, gather
-from ..parallel import each
-from ..pieces import pieces
-from ..stage import Names, Stage, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer, gather
+from ..graph.pieces import pieces
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile, Window
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each
 from ..training import Training
 from .held_out import held_out_scores
 from .patches import patches

@@ -14,9 +14,9 @@ from functools import cached_property
 import numpy as np
 import scipy.linalg
 
-from ..compiled import kernel
-from ..parallel import each, spans
-from ..stage import Names, PixelStage, require
+from ..graph.stage import Names, PixelStage, require
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each, spans
 
 ROUNDED_TIP = 1e-6  # added to squared distances: a root would magnify their rounding errors
 BATCH_PAIRS = 400_000  # kernel values at a time; with fewer, threads queue for the GIL

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer
-from ..stage import Names, PixelStage, require
+from ..graph.layer import Layer
+from ..graph.stage import Names, PixelStage, require
+from ..numerics.compiled import kernel
 from ..training import Training
 from .held_out import MOST_TUNING_PIXELS, held_out_scores
 from .rbf import squared_distances

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layer import Layer
-from ..stage import Names, PixelStage, require
+from ..graph.layer import Layer
+from ..graph.stage import Names, PixelStage, require
 from ..training import Training
 from .held_out import MOST_TUNING_PIXELS, best_ridge
 from .rbf import rbf

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..layer import Layer, gather
-from ..stage import Names, Stage
-from ..tiles import Tile
+from ..graph.layer import Layer, gather
+from ..graph.stage import Names, Stage
+from ..graph.tiles import Tile
 from ..training import Training
 
 

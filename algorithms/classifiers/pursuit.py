@@ -13,9 +13,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..compiled import kernel
 from ..features.scaling import UnitLength
-from ..stage import require
+from ..graph.stage import require
+from ..numerics.compiled import kernel
 
 MOST_SPARSITY = 100
 DEPENDENT = 1e-8  # an atom whose squared distance from those chosen is less adds only rounding

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..features.scaling import UnitLength
-from ..layer import Layer
-from ..stage import Names, PixelStage, require
+from ..graph.layer import Layer
+from ..graph.stage import Names, PixelStage, require
 from ..training import Training
 from .held_out import held_out_scores
 from .softmax import fit_sharpness, softmax

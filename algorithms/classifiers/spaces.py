@@ -11,11 +11,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..combine import Stack
 from ..features.mnf import noise_covariance, noise_fraction_axes
 from ..features.pca import Projection, covariance
 from ..features.scaling import Rescale
-from ..layer import Layer, fitted_once
+from ..graph.combine import Stack
+from ..graph.layer import Layer, fitted_once
 from ..training import Training
 
 log = logging.getLogger(__name__)

@@ -12,8 +12,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..layer import Layer
-from ..stage import Names, PixelStage
+from ..graph.layer import Layer
+from ..graph.stage import Names, PixelStage
 from ..training import Training
 from .held_out import held_out_scores
 from .pursuit import Dictionary, check_dictionary

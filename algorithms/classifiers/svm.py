@@ -14,9 +14,9 @@ from typing import Literal
 import numpy as np
 
 from ..features.scaling import Rescale
-from ..layer import Layer, gather
-from ..parallel import each
-from ..stage import Names, PixelStage, require
+from ..graph.layer import Layer, gather
+from ..graph.stage import Names, PixelStage, require
+from ..numerics.parallel import each
 from ..training import NEVER_HELD_OUT, Training
 from .coupling import couple, fit_sigmoid
 from .rbf import rbf, squared_distances

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layer import Layer
-from ..parallel import each, spans
-from ..stage import Names, Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile
+from ..numerics.parallel import each, spans
 from ..training import Training
 from .held_out import MOST_TUNING_PIXELS, best_ridge
 from .patches import patches

@@ -9,7 +9,7 @@ from __future__ import annotations
 import logging
 
 from ..features.scaling import Rescale
-from ..layer import Layer
+from ..graph.layer import Layer
 from ..training import Training
 from .held_out import MOST_TUNING_PIXELS, best_ridge
 from .rbf import rbf

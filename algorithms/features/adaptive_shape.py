@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
-from ..stage import Names, Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile
 from .pca import pca
 
 LENGTHS = (1, 2, 3, 5, 7, 9)  # pixels, counting the centre

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
-from ..stage import Names, PixelStage, require
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, PixelStage, require
 
 log = logging.getLogger(__name__)
 

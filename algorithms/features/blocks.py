@@ -12,8 +12,8 @@ from itertools import product
 
 import numpy as np
 
-from ..parallel import each, spans
-from ..tiles import Tile, Window
+from ..graph.tiles import Tile, Window
+from ..numerics.parallel import each, spans
 
 # Saved models rely on both. A stage that uses blocks needs a margin of BLOCK.
 BLOCK = 160

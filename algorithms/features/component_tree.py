@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer, fitted_once
-from ..tiles import Window
+from ..graph.layer import Layer, fitted_once
+from ..graph.tiles import Window
+from ..numerics.compiled import kernel
 from .scaling import Rescale
 
 WHITE = 1000  # the highest grey level of attribute filters

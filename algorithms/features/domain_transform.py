@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..combine import stack
-from ..compiled import kernel
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..stage import Names, Stage, require
-from ..tiles import Tile
+from ..graph.combine import stack
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each
 from .band_average import bandaverage
 from .pca import pca
 from .scaling import unit_range

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import HyperloomError
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..stage import Names, Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile
+from ..numerics.parallel import each
 from .component_tree import Tree, grey_levels, grey_scaled, two_sided_names, two_sided_profile
 from .mnf import mnf
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..stage import Names, Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile
+from ..numerics.parallel import each
 from .component_tree import Tree, two_sided_names, two_sided_profile
 from .pca import pca
 

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..stage import Names, Stage, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile, Window
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each
 from .blocks import BLOCK, blockwise
 from .component_tree import Tree, grey_levels, grey_scaled, two_sided_names, two_sided_profile
 from .mnf import mnf

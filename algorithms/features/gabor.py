@@ -14,12 +14,12 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..pieces import padded, pieces
-from ..stage import Names, Stage, numbered, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer, fitted_once
+from ..graph.pieces import padded, pieces
+from ..graph.stage import Names, Stage, numbered, require
+from ..graph.tiles import Tile, Window
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each
 from .scaling import UnitLength
 
 log = logging.getLogger(__name__)

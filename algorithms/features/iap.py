@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer, fitted_once
-from ..pieces import piecewise
-from ..stage import Names, Stage, numbered, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer, fitted_once
+from ..graph.pieces import piecewise
+from ..graph.stage import Names, Stage, numbered, require
+from ..graph.tiles import Tile, Window
+from ..numerics.compiled import kernel
 from .pca import Projection, fit_projection
 from .scaling import Rescale, standardised
 from .slic import slic

@@ -16,11 +16,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..lattice import both_ways, edge_lengths, settle, typical_edge
-from ..layer import Layer, fitted_once
-from ..pieces import piecewise
-from ..stage import Names, Stage, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer, fitted_once
+from ..graph.pieces import piecewise
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile, Window
+from ..numerics.lattice import both_ways, edge_lengths, settle, typical_edge
 from .band_average import bandaverage
 
 BANDS_TOGETHER = 4

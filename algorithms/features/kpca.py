@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..classifiers.rbf import rbf, squared_distances
-from ..layer import Layer, fitted_once
-from ..parallel import spans
-from ..stage import Names, PixelStage, numbered, require
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, PixelStage, numbered, require
+from ..numerics.parallel import spans
 
 log = logging.getLogger(__name__)
 

@@ -14,10 +14,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ..parallel import each, spans
-from ..pieces import padded, pieces
-from ..stage import Names, Stage, require
-from ..tiles import Tile, Window
+from ..graph.pieces import padded, pieces
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile, Window
+from ..numerics.parallel import each, spans
 
 TV_WEIGHT = 1.2
 PENALTY = 2 * TV_WEIGHT

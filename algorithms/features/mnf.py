@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
+from ..graph.layer import Layer, fitted_once
 from .pca import Projection, covariance, log_fewer_components, with_fixed_signs
 
 MOST_PAIRS = 30_000

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..pieces import pieces
-from ..stage import Names, Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer, fitted_once
+from ..graph.pieces import pieces
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
+from ..graph.layer import Layer, fitted_once
 from .mnf import mnf
 from .pca import Projection, log_fewer_components, principal_axes
 

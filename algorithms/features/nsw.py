@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..stage import Names, PixelStage, Stage, numbered, require
-from ..tiles import Tile, Window, cover
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, PixelStage, Stage, numbered, require
+from ..graph.tiles import Tile, Window, cover
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each
 from .noise_adjusted import noise_adjusted_projection
 from .pca import fit_projection
 

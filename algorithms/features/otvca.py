@@ -14,9 +14,9 @@ import math
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..total_variation import denoise
+from ..graph.layer import Layer, fitted_once
+from ..numerics.parallel import each
+from ..numerics.total_variation import denoise
 from .pca import Projection, principal_axes
 from .tv_denoise import TvDenoise
 

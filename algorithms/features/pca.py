@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
-from ..parallel import each, spans
-from ..stage import Names, PixelStage, numbered, require
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, PixelStage, numbered, require
+from ..numerics.parallel import each, spans
 
 log = logging.getLogger(__name__)
 

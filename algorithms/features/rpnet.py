@@ -10,12 +10,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..combine import stack
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..pieces import padded, pieces
-from ..stage import Names, Stage, numbered, require
-from ..tiles import Tile, Window
+from ..graph.combine import stack
+from ..graph.layer import Layer, fitted_once
+from ..graph.pieces import padded, pieces
+from ..graph.stage import Names, Stage, numbered, require
+from ..graph.tiles import Tile, Window
+from ..numerics.parallel import each
 from .pca import Projection, principal_axes
 from .scaling import standardised
 

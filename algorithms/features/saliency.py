@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..stage import Names, Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile
+from ..numerics.parallel import each
 from .blocks import BLOCK, blockwise
 from .mnf import mnf
 from .salient_shapes import salient_profile

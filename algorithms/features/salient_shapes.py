@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
+from ..numerics.compiled import kernel
 from .tree_of_shapes import Shapes, tree_of_shapes
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
-from ..stage import PixelStage, require
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import PixelStage, require
 
 
 @dataclass(frozen=True, eq=False)

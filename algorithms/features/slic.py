@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import kernel
+from ..numerics.compiled import kernel
 
 ITERATIONS = 5
 

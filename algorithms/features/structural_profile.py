@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from ..layer import Layer, fitted_once
-from ..stage import Stage
+from ..graph.layer import Layer, fitted_once
+from ..graph.stage import Stage
 from .band_average import bandaverage
 from .kpca import kpca
 from .local_polynomial import LocalPolynomial

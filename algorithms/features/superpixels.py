@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..layer import Layer, fitted_once
-from ..parallel import each
-from ..pieces import pieces
-from ..scene import Scene
-from ..stage import Names, PixelStage, Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer, fitted_once
+from ..graph.pieces import pieces
+from ..graph.scene import Scene
+from ..graph.stage import Names, PixelStage, Stage, require
+from ..graph.tiles import Tile
+from ..numerics.parallel import each
 from .component_tree import paint
 from .mnf import mnf
 from .scaling import Rescale

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..pieces import piecewise
-from ..stage import Names, Stage, require
-from ..tiles import Tile, Window
-from ..total_variation import denoise
+from ..graph.pieces import piecewise
+from ..graph.stage import Names, Stage, require
+from ..graph.tiles import Tile, Window
+from ..numerics.total_variation import denoise
 
 PIECE = 256
 

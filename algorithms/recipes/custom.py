@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from ..combine import stack
-from ..layer import Layer
+from ..graph.combine import stack
+from ..graph.layer import Layer
 from ..training import Training
 
 

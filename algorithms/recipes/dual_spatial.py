@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from ..classifiers.svm import svm
-from ..combine import blend
 from ..features.structural_profile import averaged, structuralprofile
-from ..layer import Layer
+from ..graph.combine import blend
+from ..graph.layer import Layer
 from ..refiners.random_walker import randomwalker
 from ..training import Training
 

@@ -8,7 +8,7 @@ from ..features.moments import localmoments
 from ..features.saliency import superpixelfeatures
 from ..features.scaling import standardised
 from ..features.superpixels import halves, superpixel_spectra
-from ..layer import Layer
+from ..graph.layer import Layer
 from ..training import Training
 
 # Of the spectrum, the superpixel's mean and its neighbours' mean (Fang et al. 2015).

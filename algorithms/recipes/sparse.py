@@ -13,7 +13,7 @@ from ..features.emp import emp
 from ..features.gabor import gabor
 from ..features.mnf import mnf
 from ..features.pca import Projection
-from ..layer import Layer, fitted_once
+from ..graph.layer import Layer, fitted_once
 from ..training import Training
 
 # Larger regions are thinned to this many pixels, because the time grows with their number.

@@ -9,7 +9,7 @@ from ..classifiers.svm import nusvm
 from ..features.noise_adjusted import noise_adjusted_components
 from ..features.nsw import nsw_components
 from ..features.scaling import standardised, unit_range
-from ..layer import Layer
+from ..graph.layer import Layer
 from ..refiners.stv import stv
 from ..training import Training
 

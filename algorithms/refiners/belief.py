@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer
-from ..pieces import piecewise
-from ..stage import Stage, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer
+from ..graph.pieces import piecewise
+from ..graph.stage import Stage, require
+from ..graph.tiles import Tile, Window
+from ..numerics.compiled import kernel
 from ..training import seed_labels
 from .mrf import LEAST_PROBABILITY
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from ..features.pca import pca
 from ..features.scaling import unit_range
-from ..layer import Layer
-from ..pieces import piecewise
-from ..stage import Stage, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer
+from ..graph.pieces import piecewise
+from ..graph.stage import Stage, require
+from ..graph.tiles import Tile, Window
 from .simplex import normalise
 
 PIECE = 192

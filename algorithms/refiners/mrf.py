@@ -15,11 +15,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..classifiers.softmax import softmax
-from ..compiled import kernel
-from ..layer import Layer
-from ..parallel import each, spans
-from ..stage import Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer
+from ..graph.stage import Stage, require
+from ..graph.tiles import Tile
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each, spans
 from ..training import seed_labels
 
 LEAST_PROBABILITY = np.float32(2**-52)

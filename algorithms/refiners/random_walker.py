@@ -18,11 +18,11 @@ import numpy as np
 
 from ..features.pca import pca
 from ..features.scaling import unit_range
-from ..lattice import both_ways, edge_lengths, settle, typical_edge
-from ..layer import Layer
-from ..pieces import piecewise
-from ..stage import Stage, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer
+from ..graph.pieces import piecewise
+from ..graph.stage import Stage, require
+from ..graph.tiles import Tile, Window
+from ..numerics.lattice import both_ways, edge_lengths, settle, typical_edge
 from ..training import seed_labels
 from .simplex import normalise
 

@@ -16,10 +16,10 @@ from ..features.superpixels import (
     superpixel_step,
 )
 from ..features.watershed import watershed
-from ..layer import Layer
-from ..pieces import piecewise
-from ..stage import Stage, require
-from ..tiles import Tile, Window
+from ..graph.layer import Layer
+from ..graph.pieces import piecewise
+from ..graph.stage import Stage, require
+from ..graph.tiles import Tile, Window
 
 WATERSHED_COMPONENTS = 10  # they keep the distances between spectra, at a fraction of the cost
 

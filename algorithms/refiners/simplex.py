@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..stage import PixelStage
+from ..graph.stage import PixelStage
+from ..numerics.compiled import kernel
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,11 +16,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..compiled import kernel
-from ..layer import Layer
-from ..parallel import each, spans
-from ..stage import Stage, require
-from ..tiles import Tile
+from ..graph.layer import Layer
+from ..graph.stage import Stage, require
+from ..graph.tiles import Tile
+from ..numerics.compiled import kernel
+from ..numerics.parallel import each, spans
 from ..training import seed_labels
 from .simplex import normalise
 

@@ -17,12 +17,12 @@ import numpy as np
 
 from ..features.pca import pca
 from ..features.scaling import unit_range
-from ..lattice import SIDES, edge_lengths, typical_edge
-from ..layer import Layer
-from ..pieces import piecewise
-from ..stage import Stage, require
-from ..tiles import Tile, Window
-from ..total_variation import flatten_probabilities
+from ..graph.layer import Layer
+from ..graph.pieces import piecewise
+from ..graph.stage import Stage, require
+from ..graph.tiles import Tile, Window
+from ..numerics.lattice import SIDES, edge_lengths, typical_edge
+from ..numerics.total_variation import flatten_probabilities
 from ..training import seed_labels
 from .simplex import normalise
 

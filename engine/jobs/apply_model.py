@@ -5,9 +5,8 @@ from __future__ import annotations
 import logging
 from dataclasses import replace
 
-from ...algorithms.schedule import margins
+from ...algorithms.graph.schedule import margins
 from ...errors import HyperloomError
-from ..job import Job
 from ..models.matching import match_bands
 from ..models.saving import Model, load_model, value_range
 from ..reading.band_list import format_bands, parse_bands
@@ -15,6 +14,7 @@ from ..reading.cube import CubeLayer, CubeReader
 from ..reading.screening import layer_of, open_unscreened, unusable_bands, warn_of_border
 from ..reading.training import read_seeds
 from ..writing.maps import require_space_for_maps, write_maps
+from .running.job import Job
 
 log = logging.getLogger(__name__)
 

@@ -10,14 +10,14 @@ import numpy as np
 from ...algorithms.assessment.agreement import Confusion
 from ...algorithms.assessment.stratified import area_adjusted
 from ...errors import HyperloomError
-from ..class_matching import Match, joint_places, match_classes
-from ..job import Job
-from ..parameters import VectorInput
+from ..common.class_matching import Match, joint_places, match_classes
 from ..reading.class_raster import NO_CLASS, ClassRaster, open_map
 from ..reading.reference import ReferenceFeatures
 from ..reports.figures import Figures, accuracy_figures, headline, keyed, listing, percent, plain
 from ..reports.map_summary import MapSummary
 from ..reports.page import write_report
+from .running.job import Job
+from .running.parameters import VectorInput
 
 log = logging.getLogger(__name__)
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ..job import Job
 from ..models.saving import save_model
 from ..reading.screening import open_cube
 from ..reading.training import read_training
-from ..recipes import method_of
 from ..reports.classification import ClassificationReport
 from ..reports.page import wants_report
 from ..writing.maps import require_space_for_maps, write_maps
+from .running.job import Job
+from .running.recipes import method_of
 
 
 def run(job: Job) -> None:

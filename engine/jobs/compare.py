@@ -11,19 +11,19 @@ import numpy as np
 from ...algorithms.assessment.held_out import HeldOut
 from ...algorithms.assessment.mcnemar import holm, mcnemar
 from ...algorithms.assessment.splits import split
-from ...algorithms.tiles import Window
+from ...algorithms.graph.tiles import Window
 from ...algorithms.training import Training
 from ...catalog import all_tools
 from ...catalog.custom import CLASSIFIERS
 from ...errors import HyperloomError
-from ..job import Job
 from ..reading.cube import CubeLayer
 from ..reading.screening import open_cube
 from ..reading.training import read_training
-from ..recipes import Method, method_of
 from ..reports import estimate
 from ..reports.figures import Figures, headline
 from ..reports.page import write_report
+from .running.job import Job
+from .running.recipes import Method, method_of
 
 log = logging.getLogger(__name__)
 

@@ -9,10 +9,10 @@ from affine import Affine
 from rasterio.crs import CRS
 from scipy import ndimage
 
-from ..grid import Grid
-from ..job import Job
-from ..legend import Legend, MapClass
+from ..common.grid import Grid
+from ..common.legend import Legend, MapClass
 from ..writing.labelled_scene import write_cube, write_label_polygons
+from .running.job import Job
 
 log = logging.getLogger(__name__)
 

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...algorithms.layer import Layer
-from ...algorithms.parallel import each, spans
-from ...algorithms.tiles import Tile
-from ..job import Job
+from ...algorithms.graph.layer import Layer
+from ...algorithms.graph.tiles import Tile
+from ...algorithms.numerics.parallel import each, spans
+from ..mapping.tiling import block_size, computed_tiles, plan_tiles
 from ..reading.cube import CubeLayer
 from ..reading.pixels import rasterio_window
 from ..reading.screening import open_cube
-from ..recipes import recipe_of
-from ..tiling import block_size, computed_tiles, plan_tiles
 from ..writing.geotiff import create_geotiff, wavelength_tags
 from ..writing.maps import FLOATS_SHRINK_TO
 from ..writing.styles import image_stretches, style_image
+from .running.job import Job
+from .running.recipes import recipe_of
 
 
 def run(job: Job) -> None:

@@ -11,11 +11,11 @@ from affine import Affine
 from scipy import io
 
 from ...errors import HyperloomError
-from ..grid import Grid
-from ..job import Job
-from ..legend import LARGEST_CODE, MOST_CLASSES, Legend, MapClass, default_color
+from ..common.grid import Grid
+from ..common.legend import LARGEST_CODE, MOST_CLASSES, Legend, MapClass, default_color
 from ..reading.rasters import MOST_BANDS
 from ..writing.labelled_scene import write_cube, write_label_polygons
+from .running.job import Job
 
 log = logging.getLogger(__name__)
 

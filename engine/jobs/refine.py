@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from ...algorithms.combine import where_valid
+from ...algorithms.graph.combine import where_valid
 from ...errors import HyperloomError
-from ..job import Job
 from ..reading.cube import CubeLayer
 from ..reading.probabilities import open_probabilities
 from ..reading.screening import open_cube
 from ..reading.training import read_seeds
-from ..recipes import refine
 from ..writing.maps import require_space_for_maps, write_maps
+from .running.job import Job
+from .running.recipes import refine
 
 
 def run(job: Job) -> None:

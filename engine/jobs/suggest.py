@@ -8,16 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...algorithms.suggestions import Adviser, Candidates, Draw, Suggestions
-from ...algorithms.tiles import Tile
+from ...algorithms.automatic.suggestions import Adviser, Candidates, Draw, Suggestions
+from ...algorithms.graph.tiles import Tile
 from ...errors import HyperloomError
-from ..job import Job
+from ..mapping.tiling import computed_tiles, plan_tiles
 from ..reading.mask import Mask, open_mask
 from ..reading.screening import open_cube
 from ..reading.training import TrainingData, read_training
-from ..tiling import computed_tiles, plan_tiles
 from ..writing.geopackage import write_features
 from ..writing.point_style import style_points_to_label
+from .running.job import Job
 
 log = logging.getLogger(__name__)
 

@@ -9,10 +9,10 @@ import shapely
 
 from ...algorithms.assessment.stratified import allocate
 from ...errors import HyperloomError
-from ..job import Job
 from ..reading.class_raster import ClassRaster, open_map
 from ..writing.geopackage import write_features
 from ..writing.point_style import style_points_to_label
+from .running.job import Job
 
 log = logging.getLogger(__name__)
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from ... import algorithms
-from ...algorithms.layer import Layer, Source
-from ...algorithms.schedule import margins
-from ...algorithms.stage import STAGES, Stage
+from ...algorithms.graph.layer import Layer, Source
+from ...algorithms.graph.schedule import margins
+from ...algorithms.graph.stage import STAGES, Stage
 from ...errors import HyperloomError
 
 

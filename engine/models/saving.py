@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from ... import __version__
-from ...algorithms.layer import Layer, from_array
-from ...algorithms.schedule import margins
+from ...algorithms.graph.layer import Layer, from_array
+from ...algorithms.graph.schedule import margins
 from ...algorithms.training import Seeds
-from ..job import Job
-from ..legend import MOST_CLASSES, Legend
+from ..common.legend import MOST_CLASSES, Legend
+from ..jobs.running.job import Job
 from ..reading.cube import CubeLayer
 from ..reading.rasters import MOST_BANDS
 from .archive import read_archive, refusing_damage, write_archive

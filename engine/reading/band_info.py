@@ -11,7 +11,7 @@ from pathlib import Path
 from rasterio.enums import ColorInterp
 from rasterio.io import DatasetReader
 
-from ..legend import tidy
+from ..common.legend import tidy
 
 # Nanometres in each unit.
 UNITS = {"n": 1.0, "nm": 1.0, "nano": 1.0, "um": 1e3, "\u03bcm": 1e3, "micr": 1e3, "mm": 1e6}

@@ -18,11 +18,19 @@ from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
 from rasterio.vrt import WarpedVRT
 
-from ...algorithms.tiles import Window, cover
+from ...algorithms.graph.tiles import Window, cover
 from ...errors import HyperloomError
-from ..grid import Grid
-from ..job import Job
-from ..legend import LARGEST_CODE, LEGEND_TAG, Legend, MapClass, default_color, is_color, tidy
+from ..common.grid import Grid
+from ..common.legend import (
+    LARGEST_CODE,
+    LEGEND_TAG,
+    Legend,
+    MapClass,
+    default_color,
+    is_color,
+    tidy,
+)
+from ..jobs.running.job import Job
 from .pixels import rasterio_window
 from .rasters import grid_of, open_raster
 

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...algorithms.compiled import kernel
-from ...algorithms.layer import Source
-from ...algorithms.parallel import each, spans
-from ...algorithms.scene import Scene
-from ...algorithms.tiles import Tile, Window
-from ..grid import Grid
-from ..parameters import RasterInput
+from ...algorithms.graph.layer import Source
+from ...algorithms.graph.scene import Scene
+from ...algorithms.graph.tiles import Tile, Window
+from ...algorithms.numerics.compiled import kernel
+from ...algorithms.numerics.parallel import each, spans
+from ..common.grid import Grid
+from ..jobs.running.parameters import RasterInput
 from .band_info import Band
 from .mask import Mask
 from .pixels import PixelReader

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...errors import HyperloomError
-from ..grid import Grid
-from ..legend import MOST_CLASSES, Legend, class_key, classes_of
-from ..parameters import VectorInput
+from ..common.grid import Grid
+from ..common.legend import MOST_CLASSES, Legend, class_key, classes_of
+from ..jobs.running.parameters import VectorInput
 from .shapes import pixel_parts, pixels_of
 from .vectors import Features, read_features
 

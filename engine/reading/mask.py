@@ -10,11 +10,11 @@ import numpy as np
 import shapely
 from rasterio import warp
 
-from ...algorithms.tiles import Window
+from ...algorithms.graph.tiles import Window
 from ...errors import HyperloomError
-from ..grid import Grid, transformed
-from ..job import Job
-from ..parameters import RasterInput, VectorInput
+from ..common.grid import Grid, transformed
+from ..jobs.running.job import Job
+from ..jobs.running.parameters import RasterInput, VectorInput
 from .pixels import rasterio_window
 from .rasters import grid_of, open_raster
 

@@ -23,8 +23,8 @@ from rasterio.enums import Interleaving, MaskFlags
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
 
-from ...algorithms.parallel import spans
-from ...algorithms.tiles import Window
+from ...algorithms.graph.tiles import Window
+from ...algorithms.numerics.parallel import spans
 from ...errors import HyperloomError
 from .rasters import gdal_settings
 

@@ -9,11 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...algorithms.layer import Layer
+from ...algorithms.graph.layer import Layer
 from ...algorithms.refiners.simplex import Normalise
 from ...errors import HyperloomError
-from ..job import Job
-from ..legend import (
+from ..common.legend import (
     LEGEND_TAG,
     MOST_CLASSES,
     Legend,
@@ -22,6 +21,7 @@ from ..legend import (
     classes_of,
     default_color,
 )
+from ..jobs.running.job import Job
 from .cube import Cube, CubeLayer, CubeReader
 from .rasters import open_raster
 from .screening import layer_of, open_unscreened

@@ -20,8 +20,8 @@ from rasterio.errors import CRSError, NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 
 from ...errors import HyperloomError
-from ..grid import Grid
-from ..parameters import RasterInput
+from ..common.grid import Grid
+from ..jobs.running.parameters import RasterInput
 
 MOST_BANDS = 8192
 CONTAINERS = ("netCDF", "HDF4", "HDF4Image", "HDF5", "HDF5Image")

@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...algorithms.parallel import each
-from ...algorithms.scene import sampled_scene
-from ...algorithms.tiles import Window
+from ...algorithms.graph.scene import sampled_scene
+from ...algorithms.graph.tiles import Window
+from ...algorithms.numerics.parallel import each
 from ...errors import HyperloomError
-from ..job import Job
+from ..jobs.running.job import Job
 from .band_info import Band, describe_bands
 from .band_list import format_bands, parse_bands
 from .cube import LARGEST_VALUE, Cube, CubeLayer, CubeReader

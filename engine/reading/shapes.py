@@ -10,10 +10,10 @@ import shapely
 from rasterio import warp
 from rasterio.crs import CRS
 
-from ...algorithms.parallel import spans
-from ...algorithms.tiles import Shape, Window
+from ...algorithms.graph.tiles import Shape, Window
+from ...algorithms.numerics.parallel import spans
 from ...errors import HyperloomError
-from ..grid import Grid, transformed
+from ..common.grid import Grid, transformed
 from .vectors import Features
 
 log = logging.getLogger(__name__)

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algorithms.layer import Source
-from ...algorithms.parallel import each
-from ...algorithms.tiles import Window, cluster
+from ...algorithms.graph.layer import Source
+from ...algorithms.graph.tiles import Window, cluster
+from ...algorithms.numerics.parallel import each
 from ...algorithms.training import Seeds, Training
 from ...errors import HyperloomError
-from ..job import Job
-from ..legend import Legend
+from ..common.legend import Legend
+from ..jobs.running.job import Job
 from .cube import CubeLayer
 from .labels import LabelledPixels, Origin, read_labels
 

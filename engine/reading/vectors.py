@@ -21,7 +21,7 @@ from rasterio.crs import CRS
 from rasterio.errors import CRSError
 
 from ...errors import HyperloomError
-from ..parameters import VectorInput
+from ..jobs.running.parameters import VectorInput
 
 log = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ import logging
 from ...algorithms.assessment.held_out import HeldOut
 from ...algorithms.assessment.splits import split
 from ...errors import HyperloomError
-from ..job import Job
+from ..jobs.running.job import Job
+from ..jobs.running.recipes import Method
 from ..reading.band_list import format_bands
 from ..reading.cube import CubeLayer
 from ..reading.training import TrainingData
-from ..recipes import Method
 from ..writing.maps import MapTile
 from . import estimate
 from .figures import headline

@@ -10,12 +10,12 @@ import numpy as np
 from ...algorithms.assessment.agreement import Confusion
 from ...algorithms.assessment.held_out import HeldOut, hold_out
 from ...algorithms.assessment.splits import GAP, Split
-from ..grid import Grid
-from ..job import Job
-from ..legend import Legend
+from ..common.grid import Grid
+from ..common.legend import Legend
+from ..jobs.running.job import Job
+from ..jobs.running.recipes import Method
 from ..reading.cube import CubeLayer
 from ..reading.training import TrainingData
-from ..recipes import Method
 from .figures import Figures, accuracy_figures, listing, plain
 
 log = logging.getLogger(__name__)

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ...algorithms.assessment.agreement import ratio
-from ...algorithms.tiles import Window
-from ..grid import Grid
-from ..legend import Legend
-from ..pixel_area import PixelArea
+from ...algorithms.graph.tiles import Window
+from ..common.grid import Grid
+from ..common.legend import Legend
+from ..common.pixel_area import PixelArea
 from ..writing.styles import CONFIDENCE_RAMP
 
 LONGEST_SIDE = 900  # of a picture, in pixels

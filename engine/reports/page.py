@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ... import __version__
-from ..job import Job
-from ..parameters import RasterInput, VectorInput
+from ..jobs.running.job import Job
+from ..jobs.running.parameters import RasterInput, VectorInput
 from .figures import Figures, decimal, percent, plain
 
 FORMAT = 1

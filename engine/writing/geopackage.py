@@ -13,7 +13,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ...errors import HyperloomError
-from ..grid import Grid
+from ..common.grid import Grid
 
 
 def write_features(

@@ -17,8 +17,8 @@ from rasterio.io import DatasetWriter
 
 from ... import __version__
 from ...errors import HyperloomError
-from ..grid import Grid
-from ..job import Job
+from ..common.grid import Grid
+from ..jobs.running.job import Job
 from ..reading.rasters import block_counts, block_extent
 
 BLOCK = 128

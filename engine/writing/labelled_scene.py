@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from rasterio import features
 
-from ..grid import Grid
-from ..job import Job
-from ..legend import Legend
+from ..common.grid import Grid
+from ..common.legend import Legend
+from ..jobs.running.job import Job
 from .geopackage import write_features
 from .geotiff import create_geotiff, wavelength_tags
 from .styles import image_stretches, style_image, style_polygons

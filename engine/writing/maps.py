@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...algorithms.layer import Layer
-from ...algorithms.parallel import each, spans
-from ...algorithms.tiles import Tile, Window
-from ..job import Job
-from ..legend import LEGEND_TAG, Legend
+from ...algorithms.graph.layer import Layer
+from ...algorithms.graph.tiles import Tile, Window
+from ...algorithms.numerics.parallel import each, spans
+from ..common.legend import LEGEND_TAG, Legend
+from ..jobs.running.job import Job
+from ..mapping.tiling import block_size, computed_tiles, plan_tiles
 from ..reading.cube import Cube
 from ..reading.pixels import rasterio_window
-from ..tiling import block_size, computed_tiles, plan_tiles
 from . import styles
 from .geotiff import create_geotiff
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from ...catalog.declaration import Kind, Parameter, Tool
 from ...errors import HyperloomError
-from ..feedback import Listener
-from ..parameters import RasterInput, VectorInput
-from . import scratch
+from ..common import scratch
+from ..common.feedback import Listener
+from ..jobs.running.parameters import RasterInput, VectorInput
 
 SIDECARS = (".aux.xml", ".ovr", ".msk", ".vat.dbf", "-wal", "-shm")
 LAYER_SUFFIXES = (".tif", ".tiff", ".gpkg")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..legend import Legend
+from ..common.legend import Legend
 from .styles import element, write_style
 
 TO_DO, DONE = "#ffd21f", "#3fb56b"

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..legend import Legend
+from ..common.legend import Legend
 
 CONFIDENCE_RAMP = ("#7a1f24", "#e0703a", "#f5e08a", "#7cbf9a", "#1f5f6e")
 PROBABILITY_RAMP = ("#f7f7f2", "#b9dcc0", "#55aab5", "#2b64a0", "#1b2356")

@@ -44,7 +44,9 @@ def project(provider):
 def scene(tmp_path_factory):
     """48 x 48 pixels with a class in each quarter, and three 3 x 3 training plots in each."""
     folder = tmp_path_factory.mktemp("scène d'été")
-    subprocess.run([ENGINE, "-I", ROOT / "engine/warm_up.py", "scene", folder], check=True)
+    subprocess.run(
+        [ENGINE, "-I", ROOT / "engine/interfaces/warm_up.py", "scene", folder], check=True
+    )
     return folder
 
 

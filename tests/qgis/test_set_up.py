@@ -21,7 +21,8 @@ SETTING = "Processing/Configuration/HYPERLOOM_PYTHON"
 @pytest.fixture(autouse=True)
 def home(monkeypatch, tmp_path):
     """No engine, no package index, and one tool to try."""
-    from hyperloom.plugin import interpreter, setup
+    from hyperloom.plugin.processing import setup
+    from hyperloom.plugin.runtime import interpreter
 
     for name in list(os.environ):
         if name.startswith("PIP_") or name.lower().endswith("_proxy") or name == "HYPERLOOM_PYTHON":
@@ -37,7 +38,7 @@ def home(monkeypatch, tmp_path):
 @pytest.fixture
 def local_packages(monkeypatch, tmp_path):
     """Have pip install one wheel, which lends the packages of the checkout's environment."""
-    from hyperloom.plugin import environment
+    from hyperloom.plugin.runtime import environment
 
     wheel = tmp_path / "loan-1-py3-none-any.whl"
     with zipfile.ZipFile(wheel, "w") as archive:
@@ -93,7 +94,7 @@ def test_an_environment_without_the_packages_is_refused(tmp_path, home):
 
 
 def test_the_variable_comes_before_the_setting(monkeypatch, inputs):
-    from hyperloom.plugin.interpreter import engine_python
+    from hyperloom.plugin.runtime.interpreter import engine_python
 
     QgsSettings().setValue(SETTING, "/no/such/python")
     assert "set to '/no/such/python'" in refusal("twostage", inputs)
@@ -138,7 +139,7 @@ def test_pip_uses_the_proxy_of_qgis_and_its_failure_leaves_nothing(monkeypatch, 
     ],
 )
 def test_the_python_of_qgis_is_found_and_never_qgis_itself(tmp_path, executable, prefix, python):
-    from hyperloom.plugin.environment import candidate_pythons
+    from hyperloom.plugin.runtime.environment import candidate_pythons
 
     for file in (tmp_path / executable, tmp_path / python):
         file.parent.mkdir(parents=True, exist_ok=True)

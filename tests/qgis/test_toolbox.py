@@ -34,7 +34,7 @@ def test_every_declaration_becomes_an_algorithm(provider):
 
 def test_every_kind_has_a_definition():
     from hyperloom.catalog.declaration import Kind, Parameter
-    from hyperloom.plugin.definitions import parameter_definition
+    from hyperloom.plugin.processing.definitions import parameter_definition
 
     for kind in Kind:
         assert parameter_definition(Parameter("X", "Label", kind, "Help.")).help() == "Help."

@@ -115,7 +115,7 @@ def set_up():
     shoot("set_up", dialog)
     if SETTINGS["python"]:
         dialog.setParameters({"PYTHON": SETTINGS["python"]})
-        sys.modules["hyperloom.plugin.setup"].TRIED_TOOLS = ("classify",)  # to save time
+        sys.modules["hyperloom.plugin.processing.setup"].TRIED_TOOLS = ("classify",)  # to save time
     assert "The engine is ready" in press_run(dialog)
     shoot("set_up_done", dialog)
     assert not offers()

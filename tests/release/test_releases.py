@@ -10,7 +10,7 @@ import pytest
 from files import read_raster, run
 from release.pinning import EVERY_THIRD, applied, metrics_keys, model_site, stage_kinds, surface
 
-from hyperloom.algorithms.stage import STAGES
+from hyperloom.algorithms.graph.stage import STAGES
 from hyperloom.engine.models.graph import import_all_stages
 
 HERE = Path(__file__).parent

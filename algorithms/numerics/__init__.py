@@ -1,0 +1,1 @@
+"""Threads, compiled kernels and solvers on plain arrays. They know nothing of layers."""

@@ -1,0 +1,188 @@
+"""Classes: the user's values, and the codes, names and colours that they become."""
+
+from __future__ import annotations
+
+import colorsys
+import json
+import logging
+import math
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ...errors import HyperloomError
+
+log = logging.getLogger(__name__)
+
+MOST_CLASSES = 100
+LARGEST_CODE = 2**31 - 1
+LEGEND_TAG = "HYPERLOOM_CLASSES"
+
+# Neighbours in the list differ in both hue and lightness.
+PALETTE = (
+    "#e9b83a", "#2f7d4f", "#d1495b", "#3b7fc4", "#9bcf6b", "#8455a8", "#f08a3c", "#62c6c9",
+    "#8a5a3c", "#f0a3c0", "#26456e", "#c9c3a5", "#a3246b", "#7c8a2b", "#b3a6e8", "#5c6168",
+    "#f5e97a", "#0f8f86", "#7a1f24", "#b5dcf5",
+)  # fmt: skip
+
+# Water in red would look like a mistake. By the start of a word of the class's name.
+CUSTOMARY = {
+    "#3b7fc4": ("water", "lake", "river"),
+    "#2f7d4f": ("forest", "tree", "wood"),
+    "#9bcf6b": ("grass", "herbaceous", "meadow", "pasture", "vegetation"),
+    "#8a5a3c": ("soil", "bare", "barren"),
+    "#d1495b": ("urban", "roof", "built", "building"),
+    "#5c6168": ("pavement", "road", "asphalt", "impervious"),
+}
+
+Key = int | str
+
+
+@dataclass(frozen=True)
+class MapClass:
+    code: int
+    name: str
+    color: str
+
+
+@dataclass(frozen=True)
+class Legend:
+    """The classes in the order of a probability layer's bands, which is not that of the codes."""
+
+    classes: tuple[MapClass, ...]
+
+    def __len__(self) -> int:
+        return len(self.classes)
+
+    @property
+    def codes(self) -> np.ndarray:
+        return np.array([entry.code for entry in self.classes])
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(entry.name for entry in self.classes)
+
+    @property
+    def by_code(self) -> list[MapClass]:
+        return sorted(self.classes, key=lambda entry: entry.code)
+
+    @property
+    def storage(self) -> tuple[str, int]:
+        """The narrowest data type for the codes, and a nodata value that no class uses."""
+        low, high = self.codes.min(), self.codes.max()
+        for dtype, top in (("uint8", 255), ("uint16", 65535)):
+            if low >= 1 and high <= top:
+                return dtype, 0
+            if low >= 0 and high < top:
+                return dtype, top
+        return ("int16", -(2**15)) if max(-low, high) < 2**15 else ("int32", -(2**31))
+
+    def find(self, entry: MapClass, *, by_name: bool) -> int | None:
+        """The place here of a class from another legend."""
+        if by_name:
+            keys, wanted = [class_key(name) for name in self.names], class_key(entry.name)
+        else:
+            keys, wanted = list(self.codes), entry.code
+        return keys.index(wanted) if wanted in keys else None
+
+    def to_json(self) -> str:
+        return json.dumps([asdict(entry) for entry in self.classes])
+
+    @classmethod
+    def from_entries(cls, entries: Iterable[Mapping[str, Any]]) -> Legend:
+        """From what ``to_json`` wrote. Raises ValueError, KeyError or TypeError on other data."""
+        classes = tuple(
+            MapClass(int(entry["code"]), str(entry["name"]), str(entry["color"]))
+            for entry in entries
+        )
+        distinct = len({entry.code for entry in classes}) == len(classes) > 0
+        if not distinct or not all(
+            is_color(entry.color) and abs(entry.code) <= LARGEST_CODE for entry in classes
+        ):
+            raise ValueError("the list of classes is not valid")
+        return cls(classes)
+
+
+def is_color(text: str) -> bool:
+    return bool(re.fullmatch(r"#[0-9a-fA-F]{6}", text))
+
+
+def default_color(place: int) -> str:
+    if place < len(PALETTE):
+        return PALETTE[place]
+    channels = colorsys.hsv_to_rgb(
+        place * 0.618034 % 1, 0.45 + place % 2 * 0.3, 0.6 + place % 3 / 6
+    )
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+def tidy(value: object) -> str:
+    """A class value as text, without stray spaces or control characters."""
+    text = unicodedata.normalize("NFC", str(value))
+    return " ".join(re.sub(r"[\x00-\x1f\x7f\u200b\ufeff\ufffe\uffff]", " ", text).split())
+
+
+def class_key(value: object) -> Key | None:
+    """What makes values the same class: 3, 3.0 and "3"; "Water" and "water ". None if blank."""
+    if value is None or (isinstance(value, float | np.floating) and math.isnan(value)):
+        return None
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return int(value)
+    text = tidy(value)
+    if whole := re.fullmatch(r"([+-]?[0-9]{1,30})(?:[.,]0{1,2})?", text):
+        return int(whole[1])
+    return text.casefold() or None
+
+
+def classes_of(
+    values: Sequence[object], colors: Mapping[str, str], labels: Mapping[str, str]
+) -> dict[Key, MapClass]:
+    """The classes among a field's values, in code order."""
+    spellings: dict[Key, Counter[str]] = {}
+    for value in values:
+        if (key := class_key(value)) is not None:
+            spellings.setdefault(key, Counter())[str(value)] += 1
+    numeric = all(isinstance(key, int) for key in spellings)
+    keys = sorted(spellings, key=lambda key: key if numeric else str(key))
+    color_of = {class_key(value): color for value, color in colors.items() if is_color(color)}
+    label_of = {class_key(value): tidy(label) for value, label in labels.items()}
+    classes = {}
+    for place, key in enumerate(keys):
+        code = int(key) if numeric else place + 1
+        if abs(code) > LARGEST_CODE:
+            raise HyperloomError(
+                f"The class code {code} is too large for a raster. Use codes within "
+                f"±{LARGEST_CODE:,}, or a text field."
+            )
+        if isinstance(key, int):
+            name = (numeric and label_of.get(key)) or str(key)
+        else:
+            name = _usual_spelling(spellings[key])
+        classes[key] = MapClass(code, name, color_of.get(key, ""))
+    return _all_colored(classes)
+
+
+def _all_colored(classes: dict[Key, MapClass]) -> dict[Key, MapClass]:
+    """Fill in missing colours: the customary one if it is free, else the palette's next."""
+    colors = {key: entry.color for key, entry in classes.items() if entry.color}
+    for color, starts in CUSTOMARY.items():
+        for key, entry in classes.items():
+            fits = any(word.startswith(starts) for word in entry.name.casefold().split())
+            if fits and color not in colors.values():
+                colors.setdefault(key, color)
+    taken = set(colors.values())
+    spare = (color for color in map(default_color, count()) if color not in taken)
+    return {k: replace(entry, color=colors.get(k) or next(spare)) for k, entry in classes.items()}
+
+
+def _usual_spelling(counts: Counter[str]) -> str:
+    name = tidy(min(counts, key=lambda text: (-counts[text], text.isupper(), text)))
+    if len(counts) > 1:
+        log.info("Taking %s as one class, '%s'.", " and ".join(map(repr, sorted(counts))), name)
+    return name

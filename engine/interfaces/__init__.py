@@ -1,0 +1,1 @@
+"""The ways in: the Python functions, the command line and the worker for QGIS."""

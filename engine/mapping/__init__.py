@@ -1,0 +1,1 @@
+"""Computing a layer over a whole scene: in tiles, here or on a cluster."""

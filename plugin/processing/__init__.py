@@ -1,0 +1,1 @@
+"""The Toolbox: the provider, its dialogs, layer export and results."""

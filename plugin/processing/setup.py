@@ -1,0 +1,154 @@
+"""The tool that builds the engine's environment, or adopts one, and proves that it works."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingException, QgsProcessingUtils
+from qgis.PyQt.QtCore import QLockFile
+
+from ...catalog import all_tools
+from ..paths import REQUIREMENTS, WARM_UP
+from ..runtime.environment import create_environment, install_packages, proxy_variables
+from ..runtime.interpreter import SETTING, chosen_python, home, python_in, record, recorded_python
+from ..runtime.process import Child
+from ..runtime.worker import run_worker
+from .algorithm import ToolAlgorithm
+
+PREFIX = "engine-"
+TRIED_TOOLS = ("classify", "threestage", "dualspatial", "saliencymk", "suggestlabels")
+
+
+class SetupAlgorithm(ToolAlgorithm):
+    def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
+        self.adopted = self.parameterAsString(parameters, "PYTHON", context).strip()
+        self.proxy = proxy_variables()
+        return True
+
+    def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
+        lock = QLockFile(str(home() / "set-up.lock"))
+        lock.setStaleLockTime(0)  # stale only once its process is gone
+        try:
+            home().mkdir(parents=True, exist_ok=True)
+            if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
+                raise QgsProcessingException("The engine is being set up already. Wait for that.")
+            python = self._adopt(feedback) if self.adopted else self._build(feedback)
+        except OSError as error:
+            raise QgsProcessingException(
+                f"The engine cannot be set up in '{home()}': {error.strerror}. "
+                "Check that you can write there, and that the disk has 1 GB free."
+            ) from error
+        finally:
+            lock.unlock()
+        if (chosen := chosen_python()) and chosen != python:
+            feedback.pushWarning(
+                f"Tools will still run in '{chosen}', until you clear the variable {SETTING} or "
+                "Settings > Options > Processing > Providers > Hyperloom."
+            )
+        feedback.setProgress(100)
+        feedback.pushInfo("The engine is ready. To try it, run Hyperloom > Set up > Example data.")
+        if self.provider():
+            self.provider().engine_ready.emit()
+        return {"ENGINE": str(python)}
+
+    def _adopt(self, feedback: Any) -> Path:
+        python = python_in(Path(self.adopted).expanduser().absolute())
+        if not python.is_file():
+            raise QgsProcessingException(
+                f"There is no Python at '{python}'. Give the environment's bin/python, or its "
+                "python.exe."
+            )
+        if lacks := _lacks(python, feedback):
+            raise QgsProcessingException(
+                f"'{python}' cannot be the engine: {lacks}. Install what is listed in "
+                f"'{REQUIREMENTS}' there, or leave PYTHON empty to build an environment."
+            )
+        _try_tools(python, feedback, start=5)
+        record(python)
+        return python
+
+    def _build(self, feedback: Any) -> Path:
+        """In a new folder, so that an interruption leaves an earlier engine as it was."""
+        python = recorded_python()
+        _remove_unused_environments()
+        if python and python.is_relative_to(home()) and python.is_file():
+            if not (lacks := _lacks(python, feedback)):
+                feedback.pushInfo("The engine has all its packages already.")
+                _try_tools(python, feedback, start=5)
+                record(python)
+                return python
+            feedback.pushInfo(f"Building the engine again: {lacks}.")
+        try:
+            python = create_environment(Path(tempfile.mkdtemp(prefix=PREFIX, dir=home())), feedback)
+            install_packages(python, self.proxy, feedback, until=50)
+            if lacks := _lacks(python, feedback):
+                raise QgsProcessingException(
+                    f"The new engine does not work: {lacks}. Make a conda environment with the "
+                    f"packages of '{REQUIREMENTS}', and give its Python to this tool as PYTHON."
+                )
+            _try_tools(python, feedback, start=55)
+            record(python)
+        finally:
+            _remove_unused_environments()
+        return python
+
+
+def _remove_unused_environments() -> None:
+    python = recorded_python()
+    for folder in home().glob(PREFIX + "*"):
+        if python is None or not python.is_relative_to(folder):
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _lacks(python: Path, feedback: Any) -> str:
+    """What keeps this Python from running the engine; empty if nothing does."""
+    feedback.setProgressText("Checking the packages")
+    return _warm_up_script(python, ["check"], feedback)
+
+
+def _warm_up_script(python: Path, arguments: list[object], feedback: Any) -> str:
+    with Child(python, [WARM_UP, *arguments]) as child:
+        said = list(child.lines(feedback))
+    if not child.exit_code:
+        return ""
+    return "; ".join(said or child.errors.splitlines()[-1:]) or f"exit code {child.exit_code}"
+
+
+def _try_tools(python: Path, feedback: Any, start: float) -> None:
+    """Run the main tools as a user would, which also compiles their code for later runs."""
+    tools = [all_tools()[name] for name in TRIED_TOOLS if name in all_tools()]
+    share = (99 - start) / len(tools)
+    with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as name:
+        folder = Path(name)
+        if fault := _warm_up_script(python, ["scene", folder], feedback):
+            raise QgsProcessingException(f"The engine cannot write a raster: {fault}.")
+        for place, tool in enumerate(tools):
+            feedback.setProgressText(f"Compiling and trying: {tool.name}")
+            values = {
+                "INPUT": str(folder / "cube.tif"),
+                "TRAINING": str(folder / "training.gpkg"),
+                "CLASS_FIELD": "name",
+            }
+            for output in tool.parameters:  # the optional ones are alike in all, so only once
+                if output.is_output and (output.required or place == 0):
+                    values[output.name] = str(folder / f"{tool.id}_{output.keyword}")
+            trial = _Trial(feedback, start + place * share, share)
+            result = run_worker(python, tool.id, values, trial)["OUTPUT"]
+            is_map = result.endswith(".tif")
+            if is_map and (fault := _warm_up_script(python, ["judge", result], feedback)):
+                raise QgsProcessingException(
+                    f"The engine computes wrong results: on a trial of {tool.id}, {fault}. "
+                    "Please report this, with the log."
+                )
+
+
+class _Trial:
+    """Feedback for a trial run: it has a share of the bar, and its chatter is dropped."""
+
+    def __init__(self, feedback: Any, start: float, share: float) -> None:
+        self.isCanceled, self.pushConsoleInfo = feedback.isCanceled, feedback.pushConsoleInfo
+        self.setProgress = lambda percent: feedback.setProgress(start + share * percent / 100)
+        self.setProgressText = self.pushInfo = self.pushWarning = lambda text: None
