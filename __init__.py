@@ -9,9 +9,9 @@ from __future__ import annotations
 from typing import Any
 
 from .errors import HyperloomError
+from .version import __version__
 
 __all__ = ["HyperloomError", "__version__"]
-__version__ = "0.1.0"
 
 
 def classFactory(iface: Any) -> Any:  # noqa: N802 - the name that QGIS calls

@@ -20,6 +20,7 @@ import numpy as np
 from speed import make_scene
 
 from hyperloom.algorithms.automatic.classify import classify
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import Layer
 from hyperloom.algorithms.graph.schedule import margins
 from hyperloom.algorithms.numerics.parallel import each, threads
@@ -67,7 +68,7 @@ def stage_rows(result: Layer, rate: float) -> Iterator[tuple[str, float, float, 
     """The costliest layer of each kind."""
     layers = sorted((layer for layer in margins([result]) if layer.inputs), key=operations)
     for kind, layer in {layer.stage.kind: layer for layer in layers if operations(layer)}.items():
-        work = partial(layer.stage.apply, *(source.read() for source in layer.inputs))
+        work = partial(layer.stage.apply, *(read(source) for source in layer.inputs))
         yield f"`{kind}`", *seconds(work), operations(layer) * layer.scene.whole.area / rate
 
 

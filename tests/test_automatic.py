@@ -6,6 +6,7 @@ from sklearn.svm import SVC
 from hyperloom.algorithms.automatic.classify import classify, fit_automatically
 from hyperloom.algorithms.automatic.scales import hold_out
 from hyperloom.algorithms.automatic.views import View, fineness, views
+from hyperloom.algorithms.graph.compute import read, values_at
 from hyperloom.algorithms.graph.layer import from_array
 from hyperloom.algorithms.training import Training
 
@@ -29,7 +30,7 @@ def points(cube, truth, counts):
 
 
 def accuracy(probabilities, truth):
-    return np.mean(probabilities.read().values.argmax(axis=2) == truth)
+    return np.mean(read(probabilities).values.argmax(axis=2) == truth)
 
 
 def test_noisy_fields_are_averaged():
@@ -41,7 +42,7 @@ def test_noisy_fields_are_averaged():
 
 def test_objects_of_one_pixel_survive():
     cube, truth = patchwork(1, noise=0.7)
-    training, spectra = points(cube, truth, [10] * 4), cube.read().values.reshape(truth.size, -1)
+    training, spectra = points(cube, truth, [10] * 4), read(cube).values.reshape(truth.size, -1)
     per_pixel = SVC().fit(spectra[training.pixels], training.labels).score(spectra, truth.ravel())
     probabilities, scale = fit_automatically(cube, training)
     assert scale.context == 0
@@ -68,7 +69,7 @@ def test_a_held_out_polygon_is_not_its_own_witness():
         row, col = 6 * np.array(divmod(place, 8)) + 2
         image[row : row + 2, col : col + 2] = 1 + code
     training = Training.from_image(cube.scene, image)
-    values = {view: layer.at(training.pixels) for view, layer in views(cube).items()}
+    values = {view: values_at(layer, training.pixels) for view, layer in views(cube).items()}
     trials = hold_out(values, training)
     assert {trial.polygons for trial in trials} == {64}
     assert max(trial.accuracy for trial in trials) < 0.7
@@ -78,21 +79,21 @@ def test_touching_points_are_held_out_as_one_place():
     cube, _ = patchwork(6, noise=0.3)
     pixels = np.array([0, 1, 10, 20, 30, 31, 74, 104])  # 0, 1, 74 and 30, 31, 104 are chains
     training = Training(cube.scene, pixels, (pixels % 72 > 15) * 1, np.arange(8), ("a", "b"))
-    values = {view: layer.at(pixels) for view, layer in views(cube).items()}
+    values = {view: values_at(layer, pixels) for view, layer in views(cube).items()}
     assert hold_out(values, training)[0].polygons == 4
 
 
 @pytest.mark.parametrize("counts", [[1, 1, 1, 1], [1, 8, 8, 8], [3, 900, 900, 900]])
 def test_a_class_of_very_few_pixels_is_mapped(counts):
     cube, truth = patchwork(24, noise=0.3)
-    mapped = classify(cube, points(cube, truth, counts)).read().values.argmax(axis=2)
+    mapped = read(classify(cube, points(cube, truth, counts))).values.argmax(axis=2)
     assert np.mean(mapped[truth == 0] == 0) > 0.9
 
 
 def test_confidence_is_near_the_accuracy():
     cube, truth = patchwork(1, noise=2.0)
     probabilities = classify(cube, points(cube, truth, [60] * 4))
-    confidence = probabilities.read().values.max(axis=2).mean()
+    confidence = read(probabilities).values.max(axis=2).mean()
     assert confidence == pytest.approx(accuracy(probabilities, truth), abs=0.07)
 
 
@@ -101,13 +102,13 @@ def test_confidence_is_near_the_accuracy():
 def test_degenerate_cubes_give_probabilities(shape, spread):
     cube = from_array(5 + spread * np.random.default_rng(0).normal(size=shape))
     training = Training(cube.scene, np.array([0, 3]), np.arange(2), np.arange(2), ("a", "b"))
-    np.testing.assert_allclose(classify(cube, training).read().values.sum(axis=2), 1, atol=1e-5)
+    np.testing.assert_allclose(read(classify(cube, training)).values.sum(axis=2), 1, atol=1e-5)
 
 
 def test_units_do_not_matter():
     cube, truth = patchwork(12, noise=1.5)
-    rescaled = from_array(cube.read().values * np.geomspace(1e-3, 1e4, 10) + np.arange(10))
-    first, second = (classify(c, points(c, truth, [8] * 4)).read().values for c in (cube, rescaled))
+    rescaled = from_array(read(cube).values * np.geomspace(1e-3, 1e4, 10) + np.arange(10))
+    first, second = (read(classify(c, points(c, truth, [8] * 4))).values for c in (cube, rescaled))
     assert np.mean(first.argmax(axis=2) == second.argmax(axis=2)) > 0.995
 
 

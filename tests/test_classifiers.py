@@ -16,6 +16,7 @@ from hyperloom.algorithms.classifiers.softmax import fit_sharpness
 from hyperloom.algorithms.classifiers.spaces import noise_weighted
 from hyperloom.algorithms.classifiers.sparse import src
 from hyperloom.algorithms.graph.combine import stack
+from hyperloom.algorithms.graph.compute import read, values_at
 from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.algorithms.training import Training
 from hyperloom.errors import HyperloomError
@@ -37,7 +38,7 @@ def labelled(layer):
 
 
 def classes(classifier, layer):
-    return classifier(layer, labelled(layer)).read().values.argmax(axis=2)
+    return read(classifier(layer, labelled(layer))).values.argmax(axis=2)
 
 
 @each_classifier
@@ -45,7 +46,7 @@ def test_probabilities_find_the_classes_in_any_unit(classifier):
     results = []
     for unit in (1, 1e4, 1e-9):
         layer = from_array(stripes() * unit)
-        results.append(classifier(layer, labelled(layer)).read().values)
+        results.append(read(classifier(layer, labelled(layer))).values)
     assert results[0].dtype == np.float32
     np.testing.assert_allclose(results[0].sum(axis=2), 1, atol=1e-5)
     assert np.mean(results[0].argmax(axis=2) == TRUTH) > 0.98
@@ -68,7 +69,7 @@ def test_a_huge_useless_feature_does_not_drown_the_rest(classifier, known_sets):
 def test_one_pixel_a_class_is_enough(classifier, cube):
     layer, image = from_array(cube), np.zeros_like(TRUTH)
     image[5, [2, 10, 20]] = 1, 2, 3
-    values = classifier(layer, Training.from_image(layer.scene, image)).read().values
+    values = read(classifier(layer, Training.from_image(layer.scene, image))).values
     np.testing.assert_allclose(values.sum(axis=2), 1, atol=1e-5)
     if cube.shape[2] == 12:
         assert np.mean(values.argmax(axis=2) == TRUTH) > 0.9
@@ -91,21 +92,21 @@ def test_mlr_separates_what_no_line_can():
     ring = np.hypot(*points.T).T > 1.2
     layer = from_array(points)
     training = Training.from_image(layer.scene, (ring + 1) * (np.arange(30) < 6))
-    assert np.mean(mlr(layer, training).read().values.argmax(axis=2) == ring) > 0.93
+    assert np.mean(read(mlr(layer, training)).values.argmax(axis=2) == ring) > 0.93
 
 
 def test_noise_weighting_keeps_a_faint_signal_under_loud_noise():
     rng = np.random.default_rng(0)
     faint = TRUTH + rng.normal(0, 0.1, TRUTH.shape)
     loud = rng.normal(0, 100, TRUTH.shape)
-    first = noise_weighted(from_array(np.stack([loud + faint, loud], axis=2))).read().values[..., 0]
+    first = read(noise_weighted(from_array(np.stack([loud + faint, loud], axis=2)))).values[..., 0]
     assert abs(np.corrcoef(first.ravel(), TRUTH.ravel())[0, 1]) > 0.98
 
 
 def test_held_out_ridge_equals_refitting():
     layer = from_array(stripes(0.5))
     training = labelled(layer)
-    pixels = layer.at(training.pixels).astype(float)
+    pixels = values_at(layer, training.pixels).astype(float)
     scores = best_ridge(pixels, training, [0.3])[2]
     design, out = np.column_stack([pixels, np.ones(len(pixels))]), training.folds(FOLDS) == 4
     normal = design[~out].T @ design[~out] + 0.3 * np.eye(13)
@@ -125,10 +126,10 @@ def test_forest_votes_as_scikit_learn_does():
     layer = from_array(cube)
     training = labelled(layer)
     model = RandomForestClassifier(30, random_state=0)
-    model.fit(layer.at(training.pixels) / 8, training.labels)
+    model.fit(values_at(layer, training.pixels) / 8, training.labels)
     stage = tabulate([tree.tree_ for tree in model.estimators_], np.full(12, 3), training)
     expected = (30 * model.predict_proba(cube.reshape(-1, 12) / 8) + 1 / 3) / 31
-    np.testing.assert_allclose(Layer(stage, layer).read().values.reshape(-1, 3), expected, 1e-5)
+    np.testing.assert_allclose(read(Layer(stage, layer)).values.reshape(-1, 3), expected, 1e-5)
 
 
 def test_knn_agrees_with_scikit_learn():
@@ -136,8 +137,8 @@ def test_knn_agrees_with_scikit_learn():
     fitted = knn(layer, labelled(layer))
     stage, space = replace(fitted.stage, neighbours=5, sharpness=1.0), fitted.inputs[0]
     model = KNeighborsClassifier(5, weights="distance").fit(stage.examples, stage.labels)
-    expected = exact_softmax(model.predict_proba(space.read().values.reshape(480, -1)), axis=1)
-    found = Layer(stage, space).read().values.reshape(-1, 3)
+    expected = exact_softmax(model.predict_proba(read(space).values.reshape(480, -1)), axis=1)
+    found = read(Layer(stage, space)).values.reshape(-1, 3)
     np.testing.assert_allclose(found, expected, atol=2e-3)
 
 
@@ -145,7 +146,7 @@ def test_sam_takes_the_least_angle_to_the_class_means():
     cube = stripes(0.6) * np.random.default_rng(2).uniform(0.2, 5, (*TRUTH.shape, 1))
     layer = from_array(cube)
     training = labelled(layer)
-    pixels = layer.at(training.pixels)
+    pixels = values_at(layer, training.pixels)
     means = np.array([pixels[training.labels == label].mean(axis=0) for label in range(3)])
     cosines = cube @ means.T / np.linalg.norm(means, axis=1)
     np.testing.assert_array_equal(classes(sam, layer), cosines.argmax(axis=2))

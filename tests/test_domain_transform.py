@@ -3,6 +3,7 @@ import pytest
 
 from hyperloom.algorithms.automatic.patch_mean import PatchMean, patch_mean
 from hyperloom.algorithms.features.domain_transform import RecursiveFilter, ifrf, pcaepf
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import Layer, from_array
 
 
@@ -26,7 +27,7 @@ def test_recursive_filter_follows_the_published_recurrence():
                     line[i] = (1 - shares[i - 1]) * line[i] + shares[i - 1] * line[i - 1]
                 for i in reversed(range(len(line) - 1)):
                     line[i] = (1 - shares[i]) * line[i] + shares[i] * line[i + 1]
-    found = Layer(RecursiveFilter(20, 0.8), from_array(image[..., None])).read().values
+    found = read(Layer(RecursiveFilter(20, 0.8), from_array(image[..., None]))).values
     np.testing.assert_allclose(found[..., 0], expected, atol=1e-5)
 
 
@@ -40,13 +41,13 @@ def test_patch_mean_of_one_row_is_a_weighted_mean_by_distance_along_the_guide():
         expected = weights @ expected / weights.sum(axis=1, keepdims=True)
     for line in (np.s_[None], np.s_[:, None]):
         found = Layer(PatchMean(8, 1.5, 2), from_array(values[line]), from_array(guide[line]))
-        np.testing.assert_allclose(found.read().values, expected[line], atol=1e-5)
+        np.testing.assert_allclose(read(found).values, expected[line], atol=1e-5)
 
 
 def test_patch_mean_removes_noise_and_stops_at_a_border():
     noisy, clean = two_fields()
     cube = from_array(noisy)
-    found = patch_mean(cube, cube, reach=40, contrast=3, power=3).read().values
+    found = read(patch_mean(cube, cube, reach=40, contrast=3, power=3)).values
     assert np.abs(found - clean).max() < 0.03
 
 
@@ -56,7 +57,7 @@ def test_nodata_acts_like_the_edge_of_the_image(stage):
     valid = np.indices((30, 40))[0] < 18
 
     def filtered(cube):
-        return Layer(stage, *[cube] * (1 + isinstance(stage, PatchMean))).read().values[:18]
+        return read(Layer(stage, *[cube] * (1 + isinstance(stage, PatchMean)))).values[:18]
 
     np.testing.assert_allclose(
         filtered(from_array(noisy, valid)), filtered(from_array(noisy[:18])), atol=1e-5

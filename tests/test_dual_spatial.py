@@ -8,6 +8,7 @@ from hyperloom.algorithms.classifiers.whitening import best_scaling
 from hyperloom.algorithms.features import local_polynomial
 from hyperloom.algorithms.features.kpca import kpca
 from hyperloom.algorithms.features.local_polynomial import LocalPolynomial
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.algorithms.graph.tiles import cover
 from hyperloom.algorithms.numerics.total_variation import denoise
@@ -22,13 +23,13 @@ def test_kernel_components_match_scikit_learn(width):
     pixels = cube.reshape(-1, 3).astype(float)
     gamma = 0.5 / (width * cdist(pixels, pixels).mean()) ** 2
     expected = KernelPCA(6, kernel="rbf", gamma=gamma, eigen_solver="dense").fit_transform(pixels)
-    found = kpca(from_array(cube), components=6, width=width).read().values.reshape(-1, 6)
+    found = read(kpca(from_array(cube), components=6, width=width)).values.reshape(-1, 6)
     spread = expected.std(axis=0)
     np.testing.assert_allclose(np.abs(found) / spread, np.abs(expected) / spread, atol=2e-3)
 
 
 def test_a_constant_cube_has_one_flat_kernel_component():
-    values = kpca(from_array(np.full((4, 4, 3), 7.0))).read().values
+    values = read(kpca(from_array(np.full((4, 4, 3), 7.0)))).values
     np.testing.assert_allclose(values, np.zeros((4, 4, 1)), atol=1e-6)
 
 
@@ -94,7 +95,7 @@ def test_the_polynomial_smoother_matches_a_literal_version():
     rng = np.random.default_rng(0)
     cube = rng.random((7, 8, 2)) + 0.6 * np.arange(8)[:, None]  # steep enough to pass the threshold
     valid = rng.random((7, 8)) > 0.1
-    found = Layer(LocalPolynomial(2, 2.0), from_array(cube, valid)).read().values
+    found = read(Layer(LocalPolynomial(2, 2.0), from_array(cube, valid))).values
     expected = [literal_polynomial(cube, valid, *place, 2, 2.0) for place in np.argwhere(valid)]
     np.testing.assert_allclose(found[valid], expected, atol=1e-3)
 
@@ -115,7 +116,7 @@ def test_the_walker_matches_a_direct_solve():
     probabilities = from_array(given, valid)
     seeds = Seeds(probabilities.scene, np.flatnonzero(valid)[held], np.array(labels))
     walked = Layer(RandomWalker(6.0, 200.0, 20), probabilities, from_array(guide, valid), seeds)
-    np.testing.assert_allclose(walked.read().values[valid], np.linalg.solve(system, right), 0, 2e-3)
+    np.testing.assert_allclose(read(walked).values[valid], np.linalg.solve(system, right), 0, 2e-3)
 
 
 def test_a_seed_claims_its_field_across_tiles_and_stops_at_the_edge():
@@ -124,7 +125,7 @@ def test_a_seed_claims_its_field_across_tiles_and_stops_at_the_edge():
     probabilities = from_array(np.broadcast_to([0.55, 0.45], (12, 60, 2)))
     seeds = Seeds(probabilities.scene, np.array([6 * 60 + 25]), np.array([1]))
     walked = randomwalker(probabilities, from_array(guide), seeds, beta=1)
-    classes = np.hstack([walked.read(w).values.argmax(2) for w in cover((12, 60), (12, 15))])
+    classes = np.hstack([read(walked, w).values.argmax(2) for w in cover((12, 60), (12, 15))])
     assert classes[:, 10:40].all()
     assert not classes[:, 41:].any()
 
@@ -133,8 +134,8 @@ def test_a_seed_beyond_the_margin_leaves_no_seam_on_even_ground():
     probabilities = from_array(np.full((60, 150, 2), 0.5))
     seeds = Seeds(probabilities.scene, np.array([30 * 150 + 50]), np.array([1]))
     walked = randomwalker(probabilities, from_array(np.ones((60, 150, 1))), seeds)
-    tiled = np.hstack([walked.read(window).values for window in cover((60, 150), (60, 99))])
-    np.testing.assert_allclose(tiled, walked.read().values, atol=0.015)
+    tiled = np.hstack([read(walked, window).values for window in cover((60, 150), (60, 99))])
+    np.testing.assert_allclose(tiled, read(walked).values, atol=0.015)
 
 
 @pytest.mark.parametrize("smoother", ["tv", "polynomial"])
@@ -145,7 +146,7 @@ def test_fusion_blends_its_branches_and_maps_noisy_fields(smoother):
     labels = np.where(rng.random(truth.shape) < 0.04, truth + 1, 0)
     training = Training.from_image(cube.scene, labels)
     walked, fused, structural = (
-        dualspatial(cube, training, smoother=smoother, weight=weight).read().values
+        read(dualspatial(cube, training, smoother=smoother, weight=weight)).values
         for weight in (0, 0.3, 1)
     )
     np.testing.assert_allclose(fused, 0.3 * structural + 0.7 * walked, atol=1e-5)

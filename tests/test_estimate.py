@@ -12,6 +12,7 @@ from hyperloom import HyperloomError
 from hyperloom.algorithms.assessment import splits
 from hyperloom.algorithms.assessment.held_out import hold_out
 from hyperloom.algorithms.classifiers.svm import svm
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import fitted_once, from_array
 from hyperloom.algorithms.graph.scene import sampled_scene
 from hyperloom.algorithms.training import NEVER_HELD_OUT, Training
@@ -84,7 +85,7 @@ def test_held_out_labels_reach_neither_the_fit_nor_the_seeds():
     seen = []
 
     def method(cube, given):
-        seen.append(np.flatnonzero(given.seeds.read().valid))
+        seen.append(np.flatnonzero(read(given.seeds).valid))
         return svm(cube, given)
 
     split = splits.split(training)

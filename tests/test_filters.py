@@ -9,6 +9,7 @@ from hyperloom.algorithms.features.iid import iid
 from hyperloom.algorithms.features.otvca import improved_axes, otvca
 from hyperloom.algorithms.features.rpnet import PatchResponses, rpnet
 from hyperloom.algorithms.features.structural_profile import structuralprofile
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.algorithms.graph.tiles import Window
 from hyperloom.algorithms.numerics.total_variation import denoise
@@ -36,7 +37,7 @@ def literal_gabor(block, form):
 @pytest.mark.parametrize("form", ["lowrank", "full"])
 def test_gabor_components_keep_the_distances_of_the_literal_bank(form):
     cube = np.random.default_rng(0).random((19, 34, 3))
-    found = gabor(from_array(cube), form=form, components=500).read().values
+    found = read(gabor(from_array(cube), form=form, components=500)).values
     places = [(8, 8), (9, 15), (10, 23), (8, 25)]
     expected = [literal_gabor(cube[r - 8 : r + 9, c - 8 : c + 9], form) for r, c in places]
     ours = [found[place] for place in places]
@@ -53,13 +54,13 @@ def test_gabor_filters_do_not_ring_at_nodata_or_the_border():
     valid = np.ones((20, 20), bool)
     valid[5:9, 5:12] = False
     cube = from_array(np.broadcast_to([1.0, 4, 2, 8], (20, 20, 4)), valid)
-    np.testing.assert_allclose(gabor(cube).read().values, 0, atol=1e-4)
+    np.testing.assert_allclose(read(gabor(cube)).values, 0, atol=1e-4)
 
 
 def test_iid_removes_shading_and_keeps_materials_apart():
     materials = np.array([[1.0, 2, 3, 4], [8, 6, 4, 2]])[np.indices((30, 40))[1] // 20]
     shading = np.random.default_rng(0).uniform(0.8, 1.2, (30, 40, 1))
-    found = iid(from_array(materials * shading)).read().values
+    found = read(iid(from_array(materials * shading))).values
     np.testing.assert_allclose(found, materials, rtol=0.03)
     removed = materials * shading / found
     np.testing.assert_allclose(removed, removed[..., :1] * np.ones(4), rtol=1e-5)
@@ -88,7 +89,7 @@ def test_otvca_components_rebuild_the_cube_without_its_noise():
     clean, noisy = two_fields()
     layer = otvca(from_array(noisy), components=3)
     projection = layer.inputs[0].stage
-    rebuilt = layer.read().values @ np.linalg.pinv(projection.axes) + projection.mean
+    rebuilt = read(layer).values @ np.linalg.pinv(projection.axes) + projection.mean
     assert np.abs(rebuilt - clean).mean() < 0.3 * np.abs(noisy - clean).mean()
 
 
@@ -101,14 +102,14 @@ def test_patch_responses_match_direct_correlation():
             for patch in patches
         ]
     )
-    found = Layer(PatchResponses(patches, 1), from_array(cube)).read().values
+    found = read(Layer(PatchResponses(patches, 1), from_array(cube))).values
     np.testing.assert_allclose(found, np.maximum(maps - maps.mean(2)[..., None], 0), atol=1e-4)
 
 
 def test_rpnet_stacks_its_layers_and_the_bands():
     layer = rpnet(from_array(two_fields()[1]), window=5, layers=2, patches=3)
     assert layer.names[2:7:2] == ("Layer 1 patch 3", "Layer 2 patch 2", "Band 1")
-    np.testing.assert_allclose(layer.read().values.std(axis=(0, 1)), 1, rtol=1e-3)
+    np.testing.assert_allclose(read(layer).values.std(axis=(0, 1)), 1, rtol=1e-3)
 
 
 FEATURES = [gabor, iid, otvca, rpnet, structuralprofile]
@@ -117,7 +118,7 @@ FEATURES = [gabor, iid, otvca, rpnet, structuralprofile]
 @pytest.mark.parametrize("extract", FEATURES)
 def test_features_do_not_depend_on_the_unit(extract):
     cube = two_fields()[1] + 1
-    small, large = (extract(from_array(cube * unit)).read().values for unit in (1, 8192))
+    small, large = (read(extract(from_array(cube * unit))).values for unit in (1, 8192))
     np.testing.assert_allclose(large / large.std(), small / small.std(), atol=1e-3)
 
 
@@ -125,8 +126,8 @@ def test_features_do_not_depend_on_the_unit(extract):
 @pytest.mark.parametrize("shape", [(1, 1, 1), (1, 1, 500), (1, 6, 2), (5, 4, 1)])
 def test_features_of_tiny_cubes_are_finite(extract, shape):
     layer = extract(from_array(np.random.default_rng(0).random(shape)))
-    assert np.isfinite(layer.read().values).all()
-    assert layer.read(Window(0, 0, 1, 1)).values.shape == (1, 1, layer.bands)
+    assert np.isfinite(read(layer).values).all()
+    assert read(layer, Window(0, 0, 1, 1)).values.shape == (1, 1, layer.bands)
 
 
 @pytest.mark.parametrize("components", [1, 3])
@@ -145,7 +146,7 @@ def test_the_guided_filter_matches_ridge_fits_in_every_window(components):
         ]
     )
     expected = np.maximum([x @ fits[w].mean(axis=0) for x, w in zip(design, near, strict=True)], 0)
-    found = Layer(GuidedLabels(2, 0.01), from_array(given, valid), from_array(guide, valid)).read()
+    found = read(Layer(GuidedLabels(2, 0.01), from_array(given, valid), from_array(guide, valid)))
     np.testing.assert_allclose(found.values[valid], expected / expected.sum(1)[:, None], atol=1e-4)
 
 
@@ -172,5 +173,5 @@ def test_wmrf_matches_a_quadratic_programme():
     )
     probabilities = from_array(given)
     seeds = Seeds(probabilities.scene, np.array([4]), np.array([2]))
-    found = Layer(WeightedMrf(0.3, 0.5, 500, 3), probabilities, from_array(guide), seeds).read()
+    found = read(Layer(WeightedMrf(0.3, 0.5, 500, 3), probabilities, from_array(guide), seeds))
     np.testing.assert_allclose(found.values.ravel(), solved.x[:27], atol=3e-3)

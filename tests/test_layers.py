@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from hyperloom.algorithms.features.nsw import nsw
 from hyperloom.algorithms.features.pca import pca
+from hyperloom.algorithms.graph.compute import read, values_at
 from hyperloom.algorithms.graph.layer import from_array
 from hyperloom.algorithms.graph.scene import Scene, sampled_scene
 from hyperloom.algorithms.graph.tiles import Window, cluster, cover
@@ -35,11 +36,11 @@ def test_clusters_hold_each_pixel_once_and_stay_small(seed, count, margin):
 
 def test_values_at_scattered_pixels_of_a_large_scene_are_those_of_the_whole():
     layer = pca(nsw(from_array(fields(300, 260, 5)[0]), window=5), components=2)
-    whole = layer.read().values.reshape(-1, 2)
+    whole = read(layer).values.reshape(-1, 2)
     assert not layer.scene.is_small
     for seed in (0, 1):
         pixels = np.random.default_rng(seed).integers(0, len(whole), 60)
-        np.testing.assert_allclose(layer.at(pixels), whole[pixels], atol=0.02)
+        np.testing.assert_allclose(values_at(layer, pixels), whole[pixels], atol=0.02)
 
 
 def test_the_sample_spreads_out_and_finds_a_small_island():

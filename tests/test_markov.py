@@ -5,6 +5,7 @@ import pytest
 from scipy.ndimage import gaussian_filter
 from scipy.special import softmax
 
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import from_array
 from hyperloom.algorithms.graph.tiles import cover
 from hyperloom.algorithms.refiners.belief import beliefpropagation
@@ -20,7 +21,7 @@ def chances(rows, cols, classes, seed=0):
 
 def refined(refiner, values, valid=None, **settings):
     layer = from_array(values, valid)
-    return refiner(layer, Seeds(layer.scene), **settings).read().values
+    return read(refiner(layer, Seeds(layer.scene), **settings)).values
 
 
 def energies(values, maps, smoothness):
@@ -107,7 +108,7 @@ def test_a_line_of_nodata_is_a_wall(refiner):
 def test_training_pixels_keep_their_class(refiner):
     layer = from_array(np.tile([0.999, 0.001], (5, 5, 1)))
     seeds = Seeds(layer.scene, np.array([12]), np.array([1]))
-    assert np.flatnonzero(refiner(layer, seeds).read().values.argmax(axis=2)).tolist() == [12]
+    assert np.flatnonzero(read(refiner(layer, seeds)).values.argmax(axis=2)).tolist() == [12]
 
 
 @both
@@ -115,6 +116,6 @@ def test_tiles_agree_with_the_whole(refiner):
     patches = gaussian_filter(np.random.default_rng(1).normal(size=(150, 140, 4)), (5, 5, 0))
     layer = from_array(softmax(30 * patches + np.log(chances(150, 140, 4)), axis=2))
     result = refiner(layer, Seeds(layer.scene))
-    whole = result.read().values
+    whole = read(result).values
     for window in cover((150, 140), (50, 70)):
-        np.testing.assert_allclose(result.read(window).values, whole[window.slices], atol=1e-3)
+        np.testing.assert_allclose(read(result, window).values, whole[window.slices], atol=1e-3)

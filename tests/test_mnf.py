@@ -2,6 +2,7 @@ import numpy as np
 import scipy.linalg
 
 from hyperloom.algorithms.features.mnf import mnf
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import from_array
 
 
@@ -17,7 +18,7 @@ def test_components_solve_the_generalised_eigenproblem():
     steps = np.concatenate([np.diff(cube, axis=axis).reshape(-1, 6) for axis in (0, 1)])
     pixels = cube.reshape(-1, 6) - cube.mean(axis=(0, 1))
     axes = scipy.linalg.eigh(pixels.T @ pixels, steps.T @ steps / (2 * len(steps)))[1]
-    found = mnf(from_array(cube), components=3).read().values.reshape(-1, 3)
+    found = read(mnf(from_array(cube), components=3)).values.reshape(-1, 3)
     np.testing.assert_allclose(np.abs(found), np.abs(pixels @ axes[:, :2:-1]), atol=5e-3)
 
 
@@ -25,8 +26,8 @@ def test_nodata_has_no_effect():
     cube = ramps_in_noise()
     valid = np.ones(cube.shape[:2], bool)
     valid[30:] = False
-    masked = mnf(from_array(cube, valid), components=2).read().values[:30]
-    np.testing.assert_allclose(masked, mnf(from_array(cube[:30]), components=2).read().values, 1e-3)
+    masked = read(mnf(from_array(cube, valid), components=2)).values[:30]
+    np.testing.assert_allclose(masked, read(mnf(from_array(cube[:30]), components=2)).values, 1e-3)
 
 
 def test_repeated_and_constant_bands_add_no_component():
@@ -37,4 +38,4 @@ def test_repeated_and_constant_bands_add_no_component():
 
 def test_pixels_without_neighbours_still_give_components():
     valid = np.indices((40, 50)).sum(axis=0) % 2 == 0
-    assert np.isfinite(mnf(from_array(ramps_in_noise(), valid)).read().values).all()
+    assert np.isfinite(read(mnf(from_array(ramps_in_noise(), valid))).values).all()

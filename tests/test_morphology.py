@@ -20,6 +20,7 @@ from hyperloom.algorithms.features.iap import (
     cone,
     gradient_harmonics,
 )
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.algorithms.graph.tiles import Window
 from hyperloom.errors import HyperloomError
@@ -32,7 +33,7 @@ def landscape(shape=(30, 37), seed=0, levels=12):
 
 def profile(stage, image, valid=None):
     layer = Layer(stage, from_array(image[..., None], valid))
-    return dict(zip(layer.names, layer.read().values.transpose(2, 0, 1), strict=True))
+    return dict(zip(layer.names, read(layer).values.transpose(2, 0, 1), strict=True))
 
 
 @pytest.mark.parametrize("levels", [3, 12, 100_000])
@@ -102,7 +103,7 @@ def test_bounded_attributes_give_the_same_profile_in_any_window():
     stage = AttributeProfile(("deviation", "diagonal", "inertia"), (60, 50, 0.3))
     layer = Layer(stage, from_array(landscape((40, 300), levels=1000)[..., None]))
     window = Window(5, 140, 30, 170)
-    np.testing.assert_array_equal(layer.read(window).values, layer.read().values[window.slices])
+    np.testing.assert_array_equal(read(layer, window).values, read(layer).values[window.slices])
 
 
 @pytest.mark.parametrize("text", ["", "ten", "0", "5,nan", "1e9"])

@@ -11,6 +11,7 @@ from hyperloom.algorithms.features.moments import localmoments
 from hyperloom.algorithms.features.slic import Regions, slic
 from hyperloom.algorithms.features.superpixels import superpixel_spectra, superpixel_step
 from hyperloom.algorithms.features.watershed import robust_gradient, watershed
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import from_array
 from hyperloom.algorithms.graph.tiles import Window
 from hyperloom.algorithms.recipes.multiple_kernels import compositekernel, scmk
@@ -41,7 +42,7 @@ def holes(shape):
 def test_moments_are_those_of_the_valid_pixels(window):
     cube = 10_000 + fields(1, (70, 18), 2)[0]
     valid = holes(cube.shape[:2])
-    result = localmoments(from_array(cube, valid), window=window).read().values
+    result = read(localmoments(from_array(cube, valid), window=window)).values
     for row, col in np.argwhere(valid):
         near = Window(row, col, row + 1, col + 1).grown(window // 2, valid.shape).slices
         pixels = cube[near][valid[near]].astype(float)
@@ -89,7 +90,7 @@ def test_superpixel_count_sets_their_size():
 def test_a_window_finds_the_superpixels_of_the_whole():
     layer = superpixel_spectra(from_array(fields(0.3, (40, 300))[0]), superpixels=250)
     window = Window(3, 131, 37, 177)
-    same = np.isclose(layer.read(window).values, layer.read().values[window.slices], atol=0.01)
+    same = np.isclose(read(layer, window).values, read(layer).values[window.slices], atol=0.01)
     assert same.mean() > 0.99
 
 
@@ -129,7 +130,7 @@ def test_voting_removes_specks(kind):
     rng = np.random.default_rng(2)
     speckled = np.where(rng.random(truth.shape) < 0.3, rng.integers(0, 3, truth.shape), truth)
     refined = segmentvote(from_array(np.eye(3)[speckled]), from_array(cube), segmentation=kind)
-    assert np.mean(refined.read().values.argmax(axis=2) == truth) > 0.96
+    assert np.mean(read(refined).values.argmax(axis=2) == truth) > 0.96
 
 
 @pytest.mark.parametrize("method", [compositekernel, scmk])
@@ -137,6 +138,6 @@ def test_spatial_kernels_beat_the_best_rule_for_single_pixels(method):
     cube, truth = fields(1.2)
     layer = from_array(cube)
     labelled = np.random.default_rng(3).random(truth.shape) < 0.03
-    mapped = method(layer, Training.from_image(layer.scene, (truth + 1) * labelled)).read()
+    mapped = read(method(layer, Training.from_image(layer.scene, (truth + 1) * labelled)))
     best_by_pixel = np.mean(cube[..., :3].argmax(axis=2) == truth)
     assert np.mean(mapped.values.argmax(axis=2) == truth) > best_by_pixel + 0.08

@@ -13,6 +13,7 @@ from hyperloom.algorithms.features.saliency import (
 )
 from hyperloom.algorithms.features.salient_shapes import saliency, salient_profile
 from hyperloom.algorithms.features.tree_of_shapes import tree_of_shapes
+from hyperloom.algorithms.graph.compute import read, values_at
 from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.algorithms.graph.tiles import Window, cover
 from hyperloom.algorithms.recipes.multiple_kernels import saliencymk
@@ -122,7 +123,7 @@ def test_blocks_fade_into_each_other(length):
     def describe(block, planes):
         planes[0], planes[1] = block.values[..., 0], block.window.left
 
-    same, origins = blockwise(from_array(ramp).read(), 2, describe)[0].T
+    same, origins = blockwise(read(from_array(ramp)), 2, describe)[0].T
     np.testing.assert_allclose(same, ramp.ravel(), rtol=1e-6)
     assert np.abs(np.diff(origins)).max(initial=0) <= 4.001
     assert origins.any() == (length > BLOCK)
@@ -135,11 +136,11 @@ def test_tiles_and_training_pixels_get_exactly_the_features_of_the_whole(stage):
     valid[30:60, 100:330] = False
     layer = Layer(stage, from_array(cube, valid))
     assert not layer.scene.is_small
-    whole = layer.read().values
+    whole = read(layer).values
     for window in [*cover((140, 520), (100, 130)), Window(0, 287, 1, 288)]:
-        np.testing.assert_array_equal(layer.read(window).values, whole[window.slices])
+        np.testing.assert_array_equal(read(layer, window).values, whole[window.slices])
     pixels = np.array([0, 159, 40_000, 72_799])
-    np.testing.assert_array_equal(layer.at(pixels), whole.reshape(-1, layer.bands)[pixels])
+    np.testing.assert_array_equal(values_at(layer, pixels), whole.reshape(-1, layer.bands)[pixels])
 
 
 def test_saliencymk_maps_fields_that_noise_hides_from_single_pixels():
@@ -150,7 +151,7 @@ def test_saliencymk_maps_fields_that_noise_hides_from_single_pixels():
     best_by_pixel = np.linalg.norm(cube[:, :, None] - spectra, axis=3).argmin(axis=2)
     layer = from_array(cube)
     training = Training.from_image(layer.scene, (truth + 1) * (rng.random(truth.shape) < 0.04))
-    mapped = saliencymk(layer, training).read().values.argmax(axis=2)
+    mapped = read(saliencymk(layer, training)).values.argmax(axis=2)
     assert np.mean(best_by_pixel == truth) < 0.8
     assert np.mean(mapped == truth) > 0.92
 
@@ -160,7 +161,7 @@ def test_the_profile_stops_before_it_goes_flat():
     image[5:35, 35:55] = 120  # a leaf with nearly all the variance
     image[5:25, 5:25], image[8:22, 8:22], image[12:18, 12:18] = 15, 16, -10
     assert salient_profile(image, everywhere(image), 20.0).depth == 2
-    bands = Layer(SaliencyProfile(3, 20.0), from_array(image[..., None] * (3 / 127))).read().values
+    bands = read(Layer(SaliencyProfile(3, 20.0), from_array(image[..., None] * (3 / 127)))).values
     assert bands[20, 45].tolist() == [120, 120, 120]
 
 
@@ -171,5 +172,5 @@ def test_saliencymk_maps_blocks_that_have_no_labels():
     layer = from_array(cube)
     labelled = (rng.random(truth.shape) < 0.03) & (np.arange(400) < 120)
     training = Training.from_image(layer.scene, (truth + 1) * labelled)
-    mapped = saliencymk(layer, training).read().values.argmax(axis=2)
+    mapped = read(saliencymk(layer, training)).values.argmax(axis=2)
     assert np.mean((mapped == truth)[:, BLOCK:]) > 0.9

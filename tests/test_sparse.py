@@ -9,6 +9,7 @@ from hyperloom.algorithms.classifiers.pursuit import Dictionary
 from hyperloom.algorithms.classifiers.tensor_regression import TensorRegression, alternate
 from hyperloom.algorithms.features.adaptive_shape import adaptive_arms
 from hyperloom.algorithms.features.pca import pca
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.algorithms.graph.tiles import cover
 from hyperloom.algorithms.recipes.sparse import differential, gtr, jsrc, mfasr, mfl
@@ -24,7 +25,7 @@ def fields(noise=0.3, unit=1.0, valid=None):
     cube = rng.uniform(1, 2, (3, 20))[TRUTH] + rng.normal(0, noise, (*TRUTH.shape, 20))
     layer, image = from_array(unit * cube, valid), np.zeros_like(TRUTH)
     image[2::7, 2::7] = TRUTH[2::7, 2::7] + 1
-    return layer, Training.from_image(layer.scene, image * layer.read().valid)
+    return layer, Training.from_image(layer.scene, image * read(layer).valid)
 
 
 def unit_rows(values):
@@ -90,13 +91,13 @@ def test_arms_stop_at_edges_nodata_and_the_border():
     image = np.random.default_rng(0).uniform(0, 0.01, (30, 30, 1)) + (np.arange(30) > 17)[:, None]
     valid = np.ones((30, 30), bool)
     valid[4, 15] = False
-    arms = adaptive_arms(from_array(image, valid), threshold=4).read().values
+    arms = read(adaptive_arms(from_array(image, valid), threshold=4)).values
     assert arms[1, 15].tolist() == [1, 1, 2, 2, 2, 8, 8, 1]
 
 
 def test_differential_profiles_stay_within_each_component():
     layer = from_array(np.array([[[9, 5, 4, 20, 20, 10]]]))
-    assert differential(layer, 3).read().values.ravel().tolist() == [4, 1, 0, 10]
+    assert read(differential(layer, 3)).values.ravel().tolist() == [4, 1, 0, 10]
 
 
 def test_patches_know_nodata_and_the_border():
@@ -105,7 +106,7 @@ def test_patches_know_nodata_and_the_border():
     training = Training.from_image(layer.scene, np.array([[0, 1, 0], [0, 0, 0]]))
     (cells,), present = patches([layer], training, 1)
     np.testing.assert_array_equal(present[0], [[False] * 3, *valid])
-    np.testing.assert_allclose(cells[present], layer.read().values[valid])
+    np.testing.assert_allclose(cells[present], read(layer).values[valid])
 
 
 def test_alternation_recovers_a_planted_tensor():
@@ -125,7 +126,7 @@ def test_tensor_regression_applies_its_full_tensor():
     cube, valid = rng.normal(size=(3, 3, 4)), np.ones((3, 3), bool)
     valid[0, 2] = False
     stage = TensorRegression(("a", "b"), *factors, np.zeros(2, np.float32))
-    found = Layer(stage, from_array(cube, valid)).read().values[1, 1]
+    found = read(Layer(stage, from_array(cube, valid))).values[1, 1]
     cube[0, 2] = cube[1, 1]
     scores = np.einsum("ijb,ir,jr,br,cr->c", cube, *factors)
     assert np.log(found[0] / found[1]) == pytest.approx(scores[0] - scores[1], abs=1e-4)
@@ -134,7 +135,7 @@ def test_tensor_regression_applies_its_full_tensor():
 def test_a_window_beats_single_pixels_in_noise():
     layer, training = fields(noise=0.6)
     alone, together = (
-        np.mean(jsrc(layer, training, window=side).read().values.argmax(axis=2) == TRUTH)
+        np.mean(read(jsrc(layer, training, window=side)).values.argmax(axis=2) == TRUTH)
         for side in (1, 5)
     )
     assert together > alone + 0.1
@@ -145,14 +146,14 @@ def test_methods_map_fields_in_any_unit_and_any_tiles(method):
     valid = np.ones(TRUTH.shape, bool)
     valid[10:14, 5:20] = False
     result = method(*fields(valid=valid))
-    whole = result.read().values
+    whole = read(result).values
     np.testing.assert_allclose(whole[valid].sum(axis=1), 1, 1e-5)
     assert np.mean(whole.argmax(axis=2)[valid] == TRUTH[valid]) > 0.93
-    scaled = method(*fields(unit=1e4, valid=valid)).read().values
+    scaled = read(method(*fields(unit=1e4, valid=valid))).values
     assert np.mean(scaled.argmax(axis=2) == whole.argmax(axis=2)) > 0.995
     for window in cover(TRUTH.shape, (30, 30)):
         # Rounding may settle a near tie between two atoms either way.
-        assert np.mean(np.abs(result.read(window).values - whole[window.slices]) < 2e-3) > 0.99
+        assert np.mean(np.abs(read(result, window).values - whole[window.slices]) < 2e-3) > 0.99
 
 
 @each_method
@@ -160,7 +161,7 @@ def test_methods_map_fields_in_any_unit_and_any_tiles(method):
 def test_methods_take_the_smallest_cubes(method, cube):
     layer = from_array(np.array(cube))
     training = Training.from_image(layer.scene, np.array([[1, 2]]))
-    np.testing.assert_allclose(method(layer, training).read().values.sum(axis=2), 1, 1e-5)
+    np.testing.assert_allclose(read(method(layer, training)).values.sum(axis=2), 1, 1e-5)
 
 
 @pytest.mark.parametrize("damage", [{"radius": 99}, {"members": 0}, {"sparsity": 0}, {"atoms": ()}])

@@ -15,6 +15,7 @@ from hyperloom.algorithms.classifiers.coupling import couple, fit_sigmoid
 from hyperloom.algorithms.classifiers.svm import nusvm, svm, train_pairs
 from hyperloom.algorithms.features.nsw import nsw, nsw_components
 from hyperloom.algorithms.features.pca import pca
+from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import from_array
 from hyperloom.algorithms.graph.schedule import margins
 from hyperloom.algorithms.recipes.three_stage import threestage
@@ -45,20 +46,20 @@ def test_nsw_follows_the_papers_equations(shape, window):
     rng = np.random.default_rng(1)
     cube = rng.normal(0, 1, (*shape, 9)) + np.linspace(0, 6, 9)
     valid = rng.random(shape) > 0.1
-    ours = nsw(from_array(cube, valid), window=window).read().values
+    ours = read(nsw(from_array(cube, valid), window=window)).values
     np.testing.assert_allclose(ours, literal_nsw(cube, valid, window), atol=1e-4)
 
 
 def test_nsw_leaves_flat_spectra_alone():
     cube = np.random.default_rng(0).random((6, 6, 1)).repeat(5, axis=2).astype("float32")
-    np.testing.assert_array_equal(nsw(from_array(cube), window=5).read().values, cube)
+    np.testing.assert_array_equal(read(nsw(from_array(cube), window=5)).values, cube)
 
 
 def test_projecting_before_averaging_changes_nothing():
     cube = from_array(fields()[0])
-    slow = pca(nsw(cube, window=7), components=4).read().values
+    slow = read(pca(nsw(cube, window=7), components=4)).values
     np.testing.assert_allclose(
-        nsw_components(cube, window=7, components=4).read().values, slow, atol=0.1
+        read(nsw_components(cube, window=7, components=4)).values, slow, atol=0.1
     )
 
 
@@ -66,14 +67,14 @@ def test_leading_shapes_pick_nearly_the_same_squares():
     rng = np.random.default_rng(0)
     mixed = rng.random((30, 30, 6)) @ rng.random((6, 80)) + np.linspace(0, 5, 80)
     cube = from_array(mixed + rng.normal(0, 0.002, mixed.shape))
-    exact = pca(nsw(cube, window=7), components=3).read().values
-    fast = nsw_components(cube, window=7, components=3).read().values
+    exact = read(pca(nsw(cube, window=7), components=3)).values
+    fast = read(nsw_components(cube, window=7, components=3)).values
     assert np.mean(np.abs(fast - exact).max(axis=2) < 0.01 * exact.std()) > 0.98
 
 
 def test_pca_agrees_with_scikit_learn():
     values = fields()[0]
-    ours = pca(from_array(values), components=3).read().values.reshape(-1, 3)
+    ours = read(pca(from_array(values), components=3)).values.reshape(-1, 3)
     theirs = PCA(3, svd_solver="full").fit_transform(values.reshape(-1, 12).astype(float))
     np.testing.assert_allclose(np.abs(ours), np.abs(theirs), atol=0.05)
 
@@ -87,7 +88,7 @@ def test_stv_reaches_the_minimum_of_a_general_solver(beta1, beta2):
     valid[2:4, 3], held[1, 1], held[5, 6] = False, 0, 1
     layer = from_array(np.dstack([v, 1 - v]), valid)
     ours = stv(layer, Seeds(layer.scene), beta1=beta1, beta2=beta2).stage.minimise(
-        layer.read(), held
+        read(layer), held
     )
 
     step = lambda n: sparse.diags([-1.0, 1.0], [0, 1], (n - 1, n))  # noqa: E731
@@ -188,7 +189,7 @@ def test_probabilities_are_close_to_libsvms(kind):
         ours = nusvm(layer, training, scaling="none", gammas=[1], nus=[0.3])
         expected = libsvm(NuSVC, x, y, nu=0.3, gamma=ours.stage.gammas[0])[1]
     # The two draw different folds for their sigmoids.
-    assert np.abs(ours.read().values[:, 0] - expected).mean() < 0.01
+    assert np.abs(read(ours).values[:, 0] - expected).mean() < 0.01
 
 
 @pytest.mark.parametrize("fit", [svm, nusvm])
@@ -196,7 +197,7 @@ def test_svm_survives_identical_pixels_and_lone_ones(fit):
     x = np.r_[np.zeros((40, 3)), np.ones((1, 3))]
     layer = from_array(x[:, None])
     y = np.r_[np.arange(40) % 2, 2]
-    result = fit(layer, Training(layer.scene, np.arange(41), y, y, tuple("abc"))).read().values
+    result = read(fit(layer, Training(layer.scene, np.arange(41), y, y, tuple("abc")))).values
     np.testing.assert_allclose(result.sum(axis=2), 1, atol=1e-5)
     assert result[-1, 0].argmax() == 2
 
@@ -207,7 +208,7 @@ def test_a_class_of_one_polygon_is_found_beyond_that_polygon():
     polygons = np.repeat([[-4, 0], [-2, 3], [-3, -3], [-1, 0], [3, 0]], 9, axis=0)
     layer = from_array(np.r_[polygons + rng.normal(0, 0.05, (45, 2)), [[1.4, 0]]][:, None])
     training = Training(layer.scene, np.arange(45), labels, np.arange(45) // 9, ("a", "b"))
-    assert svm(layer, training, scaling="none").read().values[-1, 0, 1] > 0.5
+    assert read(svm(layer, training, scaling="none")).values[-1, 0, 1] > 0.5
 
 
 @pytest.mark.parametrize(("side", "window", "beta2"), [(2, 5, 0.5), (24, 19, 4)])

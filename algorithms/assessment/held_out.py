@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..training import Training
 from .agreement import Confusion, wilson_interval
@@ -106,5 +107,7 @@ def hold_out(
     for done, fold in enumerate(numbers):
         starting(done, len(numbers))
         pixels = training.pixels[split.tested[folds == fold]]
-        probabilities[folds == fold] = method(cube, training.subset(split.folds != fold)).at(pixels)
+        probabilities[folds == fold] = values_at(
+            method(cube, training.subset(split.folds != fold)), pixels
+        )
     return HeldOut(split, probabilities)

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..classifiers.kernel_ridge import KernelRidge, RidgeSettings, balancing_weights, fit_ridge
-from ..graph.layer import Layer, gather
+from ..graph.compute import gather, values_at
+from ..graph.layer import Layer
 from ..training import Training
 from .scales import FEWEST_POLYGONS, FINE_GRAIN, Scale, Trial, choose, hold_out, loosen
 from .views import View, fineness, views
@@ -35,7 +36,7 @@ def fit_automatically(cube: Layer, training: Training) -> tuple[Layer, Scale]:
     training = training.bounded(MOST_PIXELS)
     tuning = training.bounded(MOST_TUNING_PIXELS)
     gather(list(layers.values()), training.pixels)  # one pass, whose results the layers keep
-    values = {view: layer.at(tuning.pixels) for view, layer in layers.items()}
+    values = {view: values_at(layer, tuning.pixels) for view, layer in layers.items()}
     trials = hold_out(values, tuning)
     grain = fineness(layers[View.SPECTRUM])
     closest = choose(trials, grain)

@@ -17,7 +17,8 @@ import scipy.linalg
 
 from ..classifiers.kernel_ridge import KernelRidge
 from ..graph.combine import stack
-from ..graph.layer import Layer, gather
+from ..graph.compute import gather
+from ..graph.layer import Layer
 from ..graph.stage import Names, Stage
 from ..graph.tiles import Tile
 from ..training import Training

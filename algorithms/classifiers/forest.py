@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..graph.stage import Names, PixelStage, require
 from ..numerics.compiled import kernel
@@ -59,7 +60,7 @@ def randomforest(features: Layer, training: Training) -> Layer:
     from sklearn.ensemble import RandomForestClassifier
 
     training = training.bounded(MOST_PIXELS)
-    pixels = features.at(training.pixels)
+    pixels = values_at(features, training.pixels)
     # scikit-learn takes values within 1e-7 for equal. Powers of two rescale without rounding.
     exponents = np.frexp(np.ptp(pixels, axis=0))[1]
     scaled = np.ldexp(pixels, -exponents)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..graph.layer import Layer, gather
+from ..graph.compute import gather
+from ..graph.layer import Layer
 from ..graph.pieces import pieces
 from ..graph.stage import Names, Stage, require
 from ..graph.tiles import Tile, Window

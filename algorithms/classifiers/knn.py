@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..graph.stage import Names, PixelStage, require
 from ..numerics.compiled import kernel
@@ -61,14 +62,14 @@ def knn(features: Layer, training: Training) -> Layer:
 
     spaces, trials = distance_spaces(features, tuning), {}
     for name, space in spaces.items():
-        pixels = space.at(tuning.pixels)
+        pixels = values_at(space, tuning.pixels)
         distances = squared_distances(pixels, pixels)
         trials.update({(name, count): held_out(distances, count) for count in NEIGHBOURS})
     name, count = max(trials, key=lambda trial: np.sum(trials[trial].argmax(axis=1) == labels))
     log.info("The %d nearest of %d pixels vote, with features %s.", count, len(training), name)
     stage = NearestNeighbours(
         training.names,
-        spaces[name].at(training.pixels),
+        values_at(spaces[name], training.pixels),
         training.labels.astype(np.int32),
         count,
         fit_sharpness(trials[name, count], labels),

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..graph.stage import Names, PixelStage, require
 from ..training import Training
@@ -75,7 +76,7 @@ def mlr(
     layers = [features] if isinstance(features, Layer) else features
     tuning = training.bounded(MOST_TUNING_PIXELS)
     spaces = [_choose_space(layer, tuning) for layer in layers]
-    pixels = [space.at(training.pixels).astype(float) for space in spaces]
+    pixels = [values_at(space, training.pixels).astype(float) for space in spaces]
     gammas = tuple(map(_gamma, pixels))
     members = np.searchsorted(training.pixels, training.bounded(MOST_CENTRES).pixels)
     blocks = [rbf(part, part[members], gamma) for part, gamma in zip(pixels, gammas, strict=True)]
@@ -146,7 +147,7 @@ def _choose_space(features: Layer, training: Training) -> Layer:
     spaces = distance_spaces(features, training)
 
     def error(space: Layer) -> float:
-        pixels = space.at(training.pixels).astype(float)
+        pixels = values_at(space, training.pixels).astype(float)
         return best_ridge(rbf(pixels, pixels, _gamma(pixels)), training, RIDGES)[0]
 
     # Rounding makes spaces that are the same tie, whatever the unit of the data.

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..graph.layer import Layer, gather
+from ..graph.compute import gather
+from ..graph.layer import Layer
 from ..graph.stage import Names, Stage
 from ..graph.tiles import Tile
 from ..training import Training

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..features.scaling import UnitLength
+from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..graph.stage import Names, PixelStage, require
 from ..training import Training
@@ -46,14 +47,16 @@ def sam(features: Layer, training: Training) -> Layer:
         return (members[seen] / members[seen].sum(axis=0)).T @ pixels[seen]
 
     def held_out(space: Layer) -> np.ndarray:
-        pixels = space.at(training.pixels)
+        pixels = values_at(space, training.pixels)
         return held_out_scores(
             lambda seen, asked: _closeness(pixels[asked], means(pixels, seen)), training
         )
 
     space, scores = angle_space(features, training, held_out)
     sharpness = fit_sharpness(scores, training.labels)
-    stage = SpectralAngle(training.names, means(space.at(training.pixels), everyone), sharpness)
+    stage = SpectralAngle(
+        training.names, means(values_at(space, training.pixels), everyone), sharpness
+    )
     return Layer(stage, space)
 
 

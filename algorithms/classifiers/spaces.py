@@ -15,6 +15,7 @@ from ..features.mnf import noise_covariance, noise_fraction_axes
 from ..features.pca import Projection, covariance
 from ..features.scaling import Rescale
 from ..graph.combine import Stack
+from ..graph.compute import values_at
 from ..graph.layer import Layer, fitted_once
 from ..training import Training
 
@@ -26,7 +27,7 @@ CLEAR_GAIN = 3  # standard errors
 
 def distance_spaces(features: Layer, training: Training) -> dict[str, Layer]:
     """Centred versions of the features in which to measure distances, by description."""
-    pixels = features.at(training.pixels)
+    pixels = values_at(features, training.pixels)
     standard = Rescale.to_standard(pixels)
     variances = pixels.var(axis=0, dtype=float) * (standard.factor > 0)
     spaces = {
@@ -48,7 +49,7 @@ def angle_space(
 
     Bands keep their relative sizes unless equal sizes are clearly better.
     """
-    powers = np.mean(np.square(features.at(training.pixels), dtype=float), axis=0)
+    powers = np.mean(np.square(values_at(features, training.pixels), dtype=float), axis=0)
     equal = _inverse_root(powers) * _level_sets(features, powers > 0)
     origin = np.zeros(features.bands, np.float32)
     spaces = [Layer(Rescale(origin, f), features) for f in (_level_sets(features, powers), equal)]

@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..graph.stage import Names, PixelStage
 from ..training import Training
@@ -58,7 +59,7 @@ def src(features: Layer, training: Training, *, sparsity: int = 3) -> Layer:
     log.info("Coding each pixel with %d of %d training pixels.", sparsity, len(training))
 
     def held_out(space: Layer) -> np.ndarray:
-        pixels = space.at(training.pixels)
+        pixels = values_at(space, training.pixels)
 
         def score(seen: np.ndarray, asked: np.ndarray) -> np.ndarray:
             dictionary = Dictionary([pixels[seen]], training.labels[seen], training.classes)
@@ -68,7 +69,7 @@ def src(features: Layer, training: Training, *, sparsity: int = 3) -> Layer:
 
     space, scores = angle_space(features, training, held_out)
     sharpness = fit_sharpness(scores, training.labels)
-    atoms = space.at(training.pixels)
+    atoms = values_at(space, training.pixels)
     return Layer(SparseCoder(training.names, atoms, training.labels, sparsity, sharpness), space)
 
 

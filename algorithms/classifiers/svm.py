@@ -14,7 +14,8 @@ from typing import Literal
 import numpy as np
 
 from ..features.scaling import Rescale
-from ..graph.layer import Layer, gather
+from ..graph.compute import gather, values_at
+from ..graph.layer import Layer
 from ..graph.stage import Names, PixelStage, require
 from ..numerics.parallel import each
 from ..training import NEVER_HELD_OUT, Training
@@ -190,7 +191,7 @@ def _scaler(layer: Layer, training: Training, scaling: Scaling) -> Rescale:
     """Always centred, which float32 distances need and the kernel ignores."""
     if scaling == "validated":
         return best_scaling(layer, training)
-    pixels = layer.at(training.pixels)
+    pixels = values_at(layer, training.pixels)
     standard = Rescale.to_standard(pixels)
     if scaling == "standard":
         return standard

@@ -9,6 +9,7 @@ from __future__ import annotations
 import logging
 
 from ..features.scaling import Rescale
+from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..training import Training
 from .held_out import MOST_TUNING_PIXELS, best_ridge
@@ -23,7 +24,7 @@ RIDGES = (1e-3, 1e-2, 1e-1)
 def best_scaling(features: Layer, training: Training) -> Rescale:
     """Each band over the power of its spread with which held-out polygons are predicted best."""
     tuning = training.bounded(MOST_TUNING_PIXELS)
-    pixels = features.at(tuning.pixels)
+    pixels = values_at(features, tuning.pixels)
     standard = Rescale.to_standard(pixels)
 
     def scaler(power: float) -> Rescale:

@@ -20,8 +20,9 @@ from ..graph.layer import Layer, fitted_once
 from ..graph.pieces import piecewise
 from ..graph.stage import Names, Stage, require
 from ..graph.tiles import Tile, Window
-from ..numerics.lattice import both_ways, edge_lengths, settle, typical_edge
+from ..numerics.lattice import both_ways, edge_lengths, settle
 from .band_average import bandaverage
+from .contrast import typical_edge
 
 BANDS_TOGETHER = 4
 STEPS = 300  # shading is spread about as far as a random walk of this length goes

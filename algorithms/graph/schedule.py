@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
+from .layer import Layer
 from .stage import PixelStage
-
-if TYPE_CHECKING:
-    from .layer import Layer
 
 
 def margins(layers: Sequence[Layer]) -> dict[Layer, int]:

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..graph.tiles import Tile
 from .compiled import kernel
 
 Offset = tuple[int, int]  # rows down, and columns along
@@ -31,13 +30,6 @@ def edge_lengths(
         lengths[index][here] = np.sqrt(np.einsum("ijk,ijk->ij", difference, difference))
     lengths[~linked] = 0
     return lengths, linked
-
-
-def typical_edge(tiles: Sequence[Tile]) -> float:
-    """The mean distance between adjacent pixels, or 1 if none differ."""
-    edges = [edge_lengths(tile.values, tile.valid, SIDES) for tile in tiles]
-    total = sum(float(lengths.sum(dtype=float)) for lengths, _ in edges)
-    return total / sum(int(linked.sum()) for _, linked in edges) if total > 0 else 1.0
 
 
 def both_ways(weights: np.ndarray) -> np.ndarray:

@@ -16,34 +16,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..features.pca import pca
-from ..features.scaling import unit_range
 from ..graph.layer import Layer
-from ..graph.pieces import piecewise
-from ..graph.stage import Stage, require
-from ..graph.tiles import Tile, Window
-from ..numerics.lattice import both_ways, edge_lengths, settle, typical_edge
-from ..training import seed_labels
-from .simplex import normalise
+from ..graph.stage import require
+from ..numerics.lattice import NEIGHBOURS, both_ways, settle
+from .guided import GuidedField, guide_components
 
 GAMMA = 1e-5
 WEAKEST_LINK = 1e-5
-GUIDE_COMPONENTS = 5
-PIECE = 384
 
 
 @dataclass(frozen=True, eq=False)
-class RandomWalker(Stage):
-    """Inputs: probabilities, the guide's components, and seeds."""
-
+class RandomWalker(GuidedField):
     kind = "random_walker"
+    piece, offsets = 384, NEIGHBOURS
     sharpness: float  # a link weighs exp(-sharpness * distance in the guide)
     steps: float
     reach: int
-
-    @property
-    def margin(self) -> int:
-        return self.reach
 
     def scratch(self, *bands: int) -> int:
         return 2 * bands[0] + 24
@@ -52,22 +40,11 @@ class RandomWalker(Stage):
         require(bands[2:] == (1,) and self.sharpness >= 0, "the walker's inputs")
         require(1 <= self.steps <= 1e6 and 0 <= self.reach <= 1000, "the walker's reach")
 
-    def apply(self, *tiles: Tile) -> np.ndarray:
-        probabilities, guide, seeds = tiles
-        held = seed_labels(seeds, probabilities)
-        valid = probabilities.valid & guide.valid
-
-        def solve(part: Window) -> np.ndarray:
-            at = part.slices
-            lengths, linked = edge_lengths(guide.values[at], valid[at])
-            weights = np.exp(-np.minimum(self.sharpness * lengths, 30)) + WEAKEST_LINK
-            return self._walk(probabilities.values[at], both_ways(weights * linked), held[at])
-
-        result = piecewise(probabilities, probabilities.values.shape[2], PIECE, self.reach, solve)
-        normalise(result)
-        return result
-
-    def _walk(self, probabilities: np.ndarray, links: np.ndarray, held: np.ndarray) -> np.ndarray:
+    def solve(
+        self, probabilities: np.ndarray, lengths: np.ndarray, linked: np.ndarray, held: np.ndarray
+    ) -> np.ndarray:
+        weights = np.exp(-np.minimum(self.sharpness * lengths, 30)) + WEAKEST_LINK
+        links = both_ways(weights * linked)
         degree = links.sum(axis=1)
         stopping = GAMMA + degree / np.float32(self.steps)
         free = held < 0
@@ -84,7 +61,6 @@ def randomwalker(
     probabilities: Layer, guide: Layer, seeds: Layer, *, beta: float = 5.0, reach: int = 48
 ) -> Layer:
     """Spread probabilities and seeds within the guide's regions, up to about ``reach`` pixels."""
-    components = pca(unit_range(guide), components=GUIDE_COMPONENTS)
-    sharpness = beta / typical_edge(components.sample_tiles())
-    stage = RandomWalker(sharpness, max(reach**2 / 2, 1.0), reach)
+    components, typical = guide_components(guide)
+    stage = RandomWalker(beta / typical, max(reach**2 / 2, 1.0), reach)
     return Layer(stage, probabilities, components, seeds)

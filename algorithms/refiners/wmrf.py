@@ -15,33 +15,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..features.pca import pca
-from ..features.scaling import unit_range
 from ..graph.layer import Layer
-from ..graph.pieces import piecewise
-from ..graph.stage import Stage, require
-from ..graph.tiles import Tile, Window
-from ..numerics.lattice import SIDES, edge_lengths, typical_edge
+from ..graph.stage import require
+from ..numerics.lattice import SIDES
 from ..numerics.total_variation import flatten_probabilities
-from ..training import seed_labels
-from .simplex import normalise
-
-PIECE = 320
+from .guided import GuidedField, guide_components
 
 
 @dataclass(frozen=True, eq=False)
-class WeightedMrf(Stage):
-    """Inputs: probabilities, the guide's components, and seeds."""
-
+class WeightedMrf(GuidedField):
     kind = "wmrf"
+    piece, offsets = 320, SIDES
     smoothing: float  # the weight of a link across which the guide does not change
     typical: float  # the change that lowers the weight by e
     iterations: int
     reach: int
-
-    @property
-    def margin(self) -> int:
-        return self.reach
 
     def scratch(self, *bands: int) -> int:
         return 4 * bands[0] + 8
@@ -50,27 +38,16 @@ class WeightedMrf(Stage):
         require(bands[2:] == (1,) and self.smoothing >= 0 < self.typical, "the field's weights")
         require(0 <= self.iterations <= 10_000 and 0 <= self.reach <= 500, "the field's reach")
 
-    def apply(self, *tiles: Tile) -> np.ndarray:
-        probabilities, guide, seeds = tiles
-        held = seed_labels(seeds, probabilities)
-        valid = probabilities.valid & guide.valid
-
-        def solve(part: Window) -> np.ndarray:
-            at = part.slices
-            lengths, linked = edge_lengths(guide.values[at], valid[at], SIDES)
-            weights = self.smoothing * np.exp(-np.minimum(lengths / self.typical, 30)) * linked
-            given = probabilities.values[at]
-            return flatten_probabilities(given, weights, held[at], self.iterations)
-
-        result = piecewise(probabilities, probabilities.values.shape[2], PIECE, self.reach, solve)
-        normalise(result)
-        return result
+    def solve(
+        self, probabilities: np.ndarray, lengths: np.ndarray, linked: np.ndarray, held: np.ndarray
+    ) -> np.ndarray:
+        weights = self.smoothing * np.exp(-np.minimum(lengths / self.typical, 30)) * linked
+        return flatten_probabilities(probabilities, weights, held, self.iterations)
 
 
 def wmrf(probabilities: Layer, guide: Layer, seeds: Layer, *, smoothing: float = 2.0) -> Layer:
     """Flatten probabilities into patches whose borders prefer the guide's edges."""
-    components = pca(unit_range(guide), components=5)
-    typical = typical_edge(components.sample_tiles())
+    components, typical = guide_components(guide)
     growth = math.sqrt(smoothing)
     iterations, reach = math.ceil(20 + 120 * growth), math.ceil(4 + 24 * growth)
     stage = WeightedMrf(float(smoothing), typical, iterations, reach)

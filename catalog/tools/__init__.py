@@ -1,1 +1,1 @@
-"""Tool declarations. Every module here lists its own in ``TOOLS``."""
+"""One module for each group of the Toolbox, each with its `TOOLS`."""

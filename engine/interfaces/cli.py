@@ -9,10 +9,10 @@ import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-from ... import __version__
 from ...catalog import all_tools
 from ...catalog.declaration import Group, Kind, Parameter, Tool
 from ...errors import HyperloomError
+from ...version import __version__
 
 
 class Console:

@@ -28,9 +28,9 @@ def import_package() -> None:
 
 def main() -> int:
     import_package()
-    from hyperloom import HyperloomError
     from hyperloom.engine.interfaces.process import prepare_process, stop_now
     from hyperloom.engine.jobs.running.job import run_tool
+    from hyperloom.errors import HyperloomError
 
     # Libraries print to standard output, so the protocol takes a copy of it for itself.
     channel = os.fdopen(os.dup(1), "w", encoding="ascii")

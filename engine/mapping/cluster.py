@@ -19,7 +19,6 @@ from typing import Any
 
 import numpy as np
 
-from ... import __version__
 from ...algorithms.graph.layer import Layer
 from ...algorithms.graph.scene import Scene
 from ...algorithms.graph.schedule import margins
@@ -27,6 +26,7 @@ from ...algorithms.graph.tiles import Tile, Window
 from ...algorithms.numerics.parallel import threads
 from ...algorithms.training import Seeds
 from ...errors import HyperloomError
+from ...version import __version__
 from ..common import scratch
 from ..jobs.running.job import Job
 from ..jobs.running.parameters import RasterInput

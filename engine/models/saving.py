@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ... import __version__
 from ...algorithms.graph.layer import Layer, from_array
 from ...algorithms.graph.schedule import margins
 from ...algorithms.training import Seeds
+from ...version import __version__
 from ..common.legend import MOST_CLASSES, Legend
 from ..jobs.running.job import Job
 from ..reading.cube import CubeLayer

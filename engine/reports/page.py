@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
+from ...version import __version__
 from ..jobs.running.job import Job
 from ..jobs.running.parameters import RasterInput, VectorInput
 from .figures import Figures, decimal, percent, plain

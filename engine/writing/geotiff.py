@@ -15,8 +15,8 @@ import rasterio
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetWriter
 
-from ... import __version__
 from ...errors import HyperloomError
+from ...version import __version__
 from ..common.grid import Grid
 from ..jobs.running.job import Job
 from ..reading.rasters import block_counts, block_extent

@@ -6,8 +6,8 @@ from qgis.core import QgsProcessingModelAlgorithm, QgsProcessingProvider
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtGui import QIcon
 
-from ... import __version__
 from ...catalog import all_tools
+from ...version import __version__
 from ..paths import ICON, MODELS
 from .algorithm import EngineAlgorithm
 from .setup import SetupAlgorithm

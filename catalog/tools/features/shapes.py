@@ -1,9 +1,21 @@
-"""Profiles from mathematical morphology."""
+"""Features from shapes and regions."""
 
 from __future__ import annotations
 
-from ..common import components, features_tool, integer
-from ..declaration import Kind, Parameter
+from ...citations import (
+    SALIENCY_PROFILES,
+)
+from ...common import (
+    choice,
+    components,
+    features_tool,
+    integer,
+)
+from ...declaration import Kind, Parameter
+from ...settings import (
+    SALIENCY_PROFILE,
+    SUPERPIXELS,
+)
 
 ATTRIBUTES = Parameter(
     "ATTRIBUTES",
@@ -100,5 +112,35 @@ TOOLS = (
         citation="Hong, Wu, Ghamisi, Chanussot, Yokoya and Zhu (2020), Invariant attribute "
         "profiles: a spatial-frequency joint feature extractor for hyperspectral image "
         "classification, IEEE Transactions on Geoscience and Remote Sensing 58.",
+    ),
+    features_tool(
+        "saliencyprofile",
+        "Saliency profiles",
+        help="Redraw each component with only its salient shapes, then with fewer and fewer of "
+        "them.\n\nA shape is salient when it has strong contrast for the length of its outline. "
+        "Bright and dark shapes are treated alike. These are the paper's ESP features.",
+        recipe="features.saliency:saliencyprofile",
+        settings=SALIENCY_PROFILE,
+        citation=SALIENCY_PROFILES,
+    ),
+    features_tool(
+        "superpixelfeatures",
+        "Superpixel features",
+        help="The mean of each pixel's superpixel, and a weighted mean of the superpixels beside "
+        "it.\n\nBy default they are taken of each image of the saliency profile; stacked with the "
+        "spectra, these are the paper's SF-SP features.",
+        recipe="features.saliency:superpixelfeatures",
+        settings=(
+            SUPERPIXELS,
+            choice(
+                "BASIS",
+                "Take means of",
+                "The saliency profile, or the cube's own bands as in SC-MK. With 'spectra' the "
+                "settings of the profile are not used.",
+                ("saliency", "spectra"),
+            ),
+            *SALIENCY_PROFILE,
+        ),
+        citation=SALIENCY_PROFILES,
     ),
 )

@@ -1,17 +1,11 @@
-"""Tools that bring in data and saved models."""
+"""The Set up group."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
 from ..common import (
-    INPUT,
-    MAPS,
-    MODEL,
     OUTPUT,
-    PINNED_LABELS,
-    RESOURCES,
-    SUBSET,
     VECTOR_FILES,
 )
 from ..declaration import Group, Kind, Parameter, Tool
@@ -21,22 +15,27 @@ WHICH_ARRAY = "The array's name, if the file holds several that could be meant."
 
 TOOLS = (
     Tool(
-        "applymodel",
-        "Apply a saved model",
-        Group.CLASSIFY,
-        "Map a scene with a model that a classifying tool saved.\n\n"
-        "Bands are matched by wavelength. The scene should be in the same units, and of a similar "
-        "season and pixel size. A model holds no positions: give training data only if they lie "
-        "in this scene and should keep their class.",
+        "setupengine",
+        "Set up the engine",
+        Group.SET_UP,
+        "Install what Hyperloom's tools need. Run it once, with nothing filled in.\n\n"
+        "It builds a Python environment in your QGIS profile, downloads the numerical packages "
+        "into it, and tries the main tools on a small scene, so that they start quickly later. "
+        "That takes a few minutes and about 1 GB of disk. QGIS's own packages are not touched.\n\n"
+        "It is safe to cancel, and to run again: an engine that works is only checked.",
         (
-            INPUT,
-            replace(MODEL, kind=Kind.FILE, optional=False, help="A .hlm file."),
-            *PINNED_LABELS,
-            *SUBSET,
-            *RESOURCES,
-            *MAPS,
+            Parameter(
+                "PYTHON",
+                "Python of an existing environment",
+                Kind.FILE,
+                "For a machine that is offline: the python program of a conda or virtual "
+                "environment that has the packages already. Nothing is installed in it.",
+                optional=True,
+                advanced=True,
+            ),
         ),
-        job="apply_model:run",
+        job="",
+        products=(Parameter("ENGINE", "Engine", Kind.TEXT, "The Python that the tools run in."),),
     ),
     Tool(
         "exampledata",
