@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from .graph.layer import Source
+from .graph.layer import Layer, Source
 from .graph.scene import Scene
 from .graph.stage import Names
 from .graph.tiles import Tile, Window
@@ -124,6 +125,9 @@ class Training:
                 folds[members] = (order[units] + dealt) % count
                 dealt += len(order)
         return folds
+
+
+Method = Callable[[Layer, Training], Layer]  # from a cube and labels to class probabilities
 
 
 def _scrambled(numbers: np.ndarray, seed: int) -> np.ndarray:

@@ -11,7 +11,6 @@ from __future__ import annotations
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,13 +24,11 @@ from hyperloom.algorithms.graph.layer import Layer
 from hyperloom.algorithms.graph.schedule import margins
 from hyperloom.algorithms.numerics.parallel import each, threads
 from hyperloom.algorithms.recipes.three_stage import threestage
-from hyperloom.catalog import all_tools
-from hyperloom.engine.common.feedback import Feedback
-from hyperloom.engine.jobs.running.job import Job
-from hyperloom.engine.jobs.running.parameters import checked
-from hyperloom.engine.reading.screening import open_cube
-from hyperloom.engine.reading.training import read_training
-from hyperloom.engine.writing.outputs import Outputs
+from hyperloom.engine.common.sources import RasterInput, VectorInput
+from hyperloom.engine.common.workspace import Workspace
+from hyperloom.engine.reading.labels import read_labels
+from hyperloom.engine.reading.screening import open_unscreened, screened_layer
+from hyperloom.engine.reading.training import training_data
 
 
 def seconds(work: Callable[[], object]) -> tuple[float, float]:
@@ -77,20 +74,16 @@ def main() -> None:
     one, two = seconds(lambda: each(lambda _: square @ square, range(40)))
     rate = 40 * 2e9 / two
     print(f"Matrix products: {rate / 1e9:.0f} GFLOP/s, {one / two:.2f} times one thread's.\n")
-    with ExitStack() as cleanup:
-        folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory()))
+    with Workspace() as workspace:
+        folder = Path(workspace.enter_context(tempfile.TemporaryDirectory()))
         path, training = make_scene(folder, 1000, None, spread=False)
-        given = {"INPUT": path, "TRAINING": training, "CLASS_FIELD": "class"}
-        tool, ignore = all_tools()["classify"], lambda event: None
-        values = checked(tool, {**given, "OUTPUT": folder / "map.tif"})
-        outputs = cleanup.enter_context(Outputs(tool, values, ignore))
-        job = Job(tool, values, Feedback(ignore), outputs, cleanup)
-        cube = open_cube(job)
-        labels = read_training(job, cube).training
-        rows = [("Reading", *seconds(cube.read), seconds(path.read_bytes)[0])]
+        cube = screened_layer(open_unscreened(RasterInput(str(path)), workspace), workspace.terms)
+        found = read_labels([VectorInput(str(training))], "class", cube.cube.grid)
+        labels = training_data(found, cube).training
+        rows = [("Reading", *seconds(partial(read, cube)), seconds(path.read_bytes)[0])]
         for method in (threestage, classify):
-            found = stage_rows(method(cube, labels), rate)
-            rows += [(f"{name} of `{method.__name__}`", *times) for name, *times in found]
+            timed = stage_rows(method(cube, labels), rate)
+            rows += [(f"{name} of `{method.__name__}`", *times) for name, *times in timed]
     print("| Stage | One thread | Two | Speed-up | Floor |\n| --- | ---: | ---: | ---: | ---: |")
     for name, one, two, floor in rows:
         print(f"| {name} | {one:.2f} | {two:.2f} | {one / two:.2f} | {floor:.2f} |")

@@ -9,7 +9,7 @@ from rasterio import features
 from scipy.io import savemat
 
 from hyperloom import HyperloomError
-from hyperloom.engine.jobs.running.parameters import RasterInput
+from hyperloom.engine.common.sources import RasterInput
 from hyperloom.engine.reading.band_info import describe_bands
 from hyperloom.engine.reading.rasters import open_raster
 

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from rasterio import features
 
 from hyperloom.engine.common.grid import Grid
-from hyperloom.engine.jobs.running.parameters import VectorInput
+from hyperloom.engine.common.sources import VectorInput
 from hyperloom.engine.reading.labels import read_labels
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")

@@ -1,4 +1,4 @@
-"""Progress and messages on their way to whoever started the job."""
+"""Progress and messages on their way to whoever started the run."""
 
 from __future__ import annotations
 

@@ -11,10 +11,13 @@ from ..models.matching import match_bands
 from ..models.saving import Model, load_model, value_range
 from ..reading.band_list import format_bands, parse_bands
 from ..reading.cube import CubeLayer, CubeReader
-from ..reading.screening import layer_of, open_unscreened, unusable_bands, warn_of_border
-from ..reading.training import read_seeds
-from ..writing.maps import require_space_for_maps, write_maps
+from ..reading.screening import layer_of, unusable_bands, warn_of_border
+from .running.inputs import open_reader, read_seeds
 from .running.job import Job
+from .running.results import (
+    make_maps,
+    require_space_for_maps,
+)
 
 log = logging.getLogger(__name__)
 
@@ -30,16 +33,16 @@ def run(job: Job) -> None:
     probabilities = model.over(cube, seeds)
     if job["TRAINING"] and seeds not in margins([probabilities]):
         log.info("This model's method does not hold training pixels, so TRAINING has no effect.")
-    write_maps(job, probabilities, cube.cube, model.legend)
+    make_maps(job, probabilities, cube.cube, model.legend)
 
 
 def _open_matched(job: Job, model: Model) -> CubeLayer:
-    reader = open_unscreened(job)
+    reader = open_reader(job)
     cube = reader.cube
     offered = cube.all_bands
     if job["BANDS"]:
-        offered = tuple(offered[number - 1] for number in parse_bands(job["BANDS"], len(offered)))
-    bands = match_bands(model, offered, str(cube.source))
+        offered = tuple(offered[n - 1] for n in parse_bands(job["BANDS"], len(offered), "BANDS"))
+    bands = match_bands(model, offered, str(cube.source), job.workspace.terms)
     reasons = unusable_bands(reader)
     pairs = zip(model.bands, bands, strict=True)
     if empty := [(old, new) for old, new in pairs if reasons.get(new.number) == "empty"]:
@@ -55,7 +58,7 @@ def _open_matched(job: Job, model: Model) -> CubeLayer:
             )
     matched = CubeReader(replace(cube, bands=bands), reader.pixels)
     warn_of_border(matched)
-    return layer_of(job, matched)
+    return layer_of(matched, job["SEED"])
 
 
 def _compare_ranges(trained: tuple[float, float], given: tuple[float, float]) -> None:

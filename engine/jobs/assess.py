@@ -11,13 +11,16 @@ from ...algorithms.assessment.agreement import Confusion
 from ...algorithms.assessment.stratified import area_adjusted
 from ...errors import HyperloomError
 from ..common.class_matching import Match, joint_places, match_classes
+from ..common.sources import VectorInput
 from ..reading.class_raster import NO_CLASS, ClassRaster, open_map
 from ..reading.reference import ReferenceFeatures
 from ..reports.figures import Figures, accuracy_figures, headline, keyed, listing, percent, plain
 from ..reports.map_summary import MapSummary
-from ..reports.page import write_report
 from .running.job import Job
-from .running.parameters import VectorInput
+from .running.results import (
+    report,
+    shown,
+)
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +48,7 @@ class Tally:
 
 
 def run(job: Job) -> dict[str, float | None]:
-    raster = open_map(job)
+    raster = open_map(job["INPUT"], job.workspace)
     job.feedback.step("Reading the reference", 50)
     reference, matches = _open_reference(job, raster)
     job.feedback.step("Comparing", 95)
@@ -71,7 +74,13 @@ def run(job: Job) -> dict[str, float | None]:
     }
     log.info(figures["caveat"])
     pictures = summary.pictures() if "REPORT" in job.outputs else None
-    write_report(job, "assessment.html", figures, map=pictures, area_basis=summary.pixel_area.basis)
+    report(job).write(
+        "assessment.html",
+        figures,
+        map=pictures,
+        area_basis=summary.pixel_area.basis,
+        reference=shown(job["REFERENCE"]),
+    )
     return {product.name: figures[product.keyword] for product in job.tool.products}
 
 
@@ -80,7 +89,7 @@ def _open_reference(job: Job, raster: ClassRaster) -> tuple[Reference, list[Matc
     if isinstance(source, VectorInput):
         features = ReferenceFeatures(source, job["CLASS_FIELD"], raster.grid)
         return features, _matched(features, features.codes, raster)
-    labels = ClassRaster(job, "REFERENCE", onto=raster.grid)
+    labels = ClassRaster(source, job.workspace, onto=raster.grid)
     labels.keep(labels.counts > 0)
     if "0" in labels.legend.names and "0" not in mapped.names and 0 not in mapped.codes:
         log.info("Taking 0 in %s as unlabelled, since the map has no class 0.", source)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from ..models.saving import save_model
-from ..reading.screening import open_cube
-from ..reading.training import read_training
 from ..reports.classification import ClassificationReport
-from ..reports.page import wants_report
-from ..writing.maps import require_space_for_maps, write_maps
+from .running.inputs import open_cube, read_training
 from .running.job import Job
 from .running.recipes import method_of
+from .running.results import (
+    make_maps,
+    report,
+    require_space_for_maps,
+    wants_report,
+)
 
 
 def run(job: Job) -> None:
@@ -20,11 +23,14 @@ def run(job: Job) -> None:
     job.feedback.step("Learning from the training data", 20 if wants_report(job) else 35)
     probabilities = method(cube, data.training)
     if "MODEL" in job.outputs:
-        save_model(job, probabilities, cube, data.legend)
+        save_model(
+            job.outputs.path("MODEL"), probabilities, cube, data.legend,
+            tool=job.tool.id, settings=job.settings, terms=job.workspace.terms,
+        )  # fmt: skip
     if not wants_report(job):
-        write_maps(job, probabilities, cube.cube, data.legend)
+        make_maps(job, probabilities, cube.cube, data.legend)
         return
     # After the fit, so that folds cannot affect it; before mapping, which frees what they share.
-    report = ClassificationReport(job, method, cube, data, until=65)
-    write_maps(job, probabilities, cube.cube, data.legend, watch=report.watch)
-    report.write()
+    account = ClassificationReport(report(job), method, cube, data, job.feedback, until=65)
+    make_maps(job, probabilities, cube.cube, data.legend, watch=account.watch)
+    account.write()

@@ -11,19 +11,21 @@ import numpy as np
 from ...algorithms.assessment.held_out import HeldOut
 from ...algorithms.assessment.mcnemar import holm, mcnemar
 from ...algorithms.assessment.splits import split
+from ...algorithms.graph.compute import read
 from ...algorithms.graph.tiles import Window
-from ...algorithms.training import Training
+from ...algorithms.training import Method, Training
 from ...catalog import all_tools
 from ...catalog.custom import CLASSIFIERS
 from ...errors import HyperloomError
 from ..reading.cube import CubeLayer
-from ..reading.screening import open_cube
-from ..reading.training import read_training
 from ..reports import estimate
 from ..reports.figures import Figures, headline
-from ..reports.page import write_report
+from .running.inputs import open_cube, read_training
 from .running.job import Job
-from .running.recipes import Method, method_of
+from .running.recipes import method_of
+from .running.results import (
+    report,
+)
 
 log = logging.getLogger(__name__)
 
@@ -49,7 +51,7 @@ def run(job: Job) -> None:
         name, method = _method(job, method_id)
         end = job.feedback.percent + share
         try:
-            result = estimate.run_folds(job, method, cube, parts, name, end - share / 4)
+            result = estimate.run_folds(job.feedback, method, cube, parts, name, end - share / 4)
             job.feedback.step(f"{name}: timing", end)
             seconds = _seconds(job, method, cube, data.training, window)
         except HyperloomError as error:
@@ -80,7 +82,7 @@ def run(job: Job) -> None:
         "timed_shape": window.shape,
         **estimate.split_figures(parts, data.legend),
     }
-    write_report(job, "comparison.html", figures)
+    report(job).write("comparison.html", figures)
 
 
 def _method(job: Job, method_id: str) -> tuple[str, Method]:
@@ -117,7 +119,7 @@ def _seconds(
     cube.sample_tiles()
     began = time.perf_counter()
     with job.feedback.muted():
-        method(cube, training).read(window)
+        read(method(cube, training), window)
     return time.perf_counter() - began
 
 

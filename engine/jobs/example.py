@@ -13,6 +13,9 @@ from ..common.grid import Grid
 from ..common.legend import Legend, MapClass
 from ..writing.labelled_scene import write_cube, write_label_polygons
 from .running.job import Job
+from .running.results import (
+    tiff_options,
+)
 
 log = logging.getLogger(__name__)
 
@@ -45,7 +48,9 @@ def run(job: Job) -> dict[str, str]:
     plots = _plots(labels)
     apart = ~ndimage.maximum_filter(plots, 2 * GAP + 1)
     folder = job.outputs.path("OUTPUT")
-    write_cube(job, folder / FILES["CUBE"], grid, cube, wavelengths, TIFFTAG_COPYRIGHT=CREDIT)
+    write_cube(
+        folder / FILES["CUBE"], grid, cube, tiff_options(job), wavelengths, TIFFTAG_COPYRIGHT=CREDIT
+    )
     write_label_polygons(folder / FILES["TRAINING"], grid, labels * plots, legend)
     write_label_polygons(folder / FILES["VALIDATION"], grid, labels * apart, legend, filled=False)
     (folder / "indian_pines_credit.txt").write_text(CREDIT + "\n", "utf-8")

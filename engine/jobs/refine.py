@@ -5,16 +5,19 @@ from __future__ import annotations
 from ...algorithms.graph.combine import where_valid
 from ...errors import HyperloomError
 from ..reading.cube import CubeLayer
-from ..reading.probabilities import open_probabilities
-from ..reading.screening import open_cube
-from ..reading.training import read_seeds
-from ..writing.maps import require_space_for_maps, write_maps
+from ..reading.probabilities import classes_of_bands, read_probabilities
+from .running.inputs import open_cube, open_reader, read_seeds
 from .running.job import Job
 from .running.recipes import refine
+from .running.results import (
+    make_maps,
+    require_space_for_maps,
+)
 
 
 def run(job: Job) -> None:
-    raster, probabilities, legend = open_probabilities(job)
+    raster, probabilities = read_probabilities(open_reader(job), job["SEED"])
+    legend = classes_of_bands(raster.cube, job["TRAINING"], job["CLASS_FIELD"])
     require_space_for_maps(job, raster.cube, len(legend))
     guide = None
     if job["GUIDE"]:
@@ -30,4 +33,4 @@ def run(job: Job) -> None:
     seeds = read_seeds(job, raster, legend)
     job.feedback.step("Fitting to a sample", 20)
     refined = refine(job.tool, probabilities, guide, seeds, **job.settings)
-    write_maps(job, refined, raster.cube, legend)
+    make_maps(job, refined, raster.cube, legend)

@@ -11,13 +11,15 @@ import shapely
 from ...algorithms.automatic.suggestions import Adviser, Candidates, Draw, Suggestions
 from ...algorithms.graph.tiles import Tile
 from ...errors import HyperloomError
-from ..mapping.tiling import computed_tiles, plan_tiles
 from ..reading.mask import Mask, open_mask
-from ..reading.screening import open_cube
-from ..reading.training import TrainingData, read_training
+from ..reading.training import TrainingData
 from ..writing.geopackage import write_features
 from ..writing.point_style import style_points_to_label
+from .running.inputs import open_cube, read_training
 from .running.job import Job
+from .running.results import (
+    mapper,
+)
 
 log = logging.getLogger(__name__)
 
@@ -34,13 +36,14 @@ class DrawWithin:
 def run(job: Job) -> None:
     cube = open_cube(job)
     grid = cube.cube.grid
-    area = open_mask(job, grid, "SEARCH_AREA")
+    area = open_mask(job["SEARCH_AREA"], grid, job.workspace)
     data = read_training(job, cube)
     job.feedback.step("Learning from the training data", 35)
     adviser = Adviser(cube, data.training, job["COUNT"])
-    windows = [w for w in plan_tiles(job, [adviser.survey]) if not area or area.read(w).any()]
+    tiles = mapper(job)
+    windows = [w for w in tiles.plan(adviser.survey) if not area or area.read(w).any()]
     draw = DrawWithin(adviser.draw, area)
-    found = adviser.suggest(computed_tiles(job, adviser.survey, windows, draw, until=90))
+    found = adviser.suggest(tiles.computed(adviser.survey, windows, draw, until=90))
     if not len(found.pixels):
         raise HyperloomError(
             f"SEARCH_AREA, {job['SEARCH_AREA']}, holds no valid pixel that lacks a label. "

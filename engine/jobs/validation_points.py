@@ -21,7 +21,7 @@ FEWEST = 2  # in a stratum, for it to have a variance
 
 
 def run(job: Job) -> None:
-    raster = open_map(job)
+    raster = open_map(job["INPUT"], job.workspace)
     legend, total = raster.legend, job["COUNT"]
     classes = np.count_nonzero(raster.counts)
     if total < FEWEST * classes:

@@ -1,4 +1,4 @@
-"""The same tile jobs on a dask.distributed cluster.
+"""The same tiles on a dask.distributed cluster.
 
 Fitting and writing stay here. Workers get the fitted stages, read the cube from shared storage,
 and send back finished tiles. Dask gives a lost worker's tiles to another.
@@ -6,19 +6,18 @@ and send back finished tiles. Dask gives a lost worker's tiles to another.
 
 from __future__ import annotations
 
-import asyncio
 import logging
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...algorithms.graph.compute import read
 from ...algorithms.graph.layer import Layer
 from ...algorithms.graph.scene import Scene
 from ...algorithms.graph.schedule import margins
@@ -27,9 +26,7 @@ from ...algorithms.numerics.parallel import threads
 from ...algorithms.training import Seeds
 from ...errors import HyperloomError
 from ...version import __version__
-from ..common import scratch
-from ..jobs.running.job import Job
-from ..jobs.running.parameters import RasterInput
+from ..common.workspace import Terms, Workspace
 from ..models.graph import Graph, flatten, rebuild
 from ..reading.cube import Cube, CubeLayer, CubeReader
 from ..reading.rasters import gdal_settings
@@ -40,8 +37,14 @@ CONNECT_SECONDS = 5
 ORPHANED_SECONDS = 60  # how long to wait for a worker to come back when none is left
 
 
+@dataclass(frozen=True)
+class Cluster:
+    address: str
+    threads: int = 1  # for one tile; each of a worker's own threads takes a tile
+
+
 @dataclass(frozen=True, eq=False)
-class TileJob:
+class TileWork:
     """All that a worker needs to compute any tile."""
 
     scene: Scene
@@ -51,32 +54,23 @@ class TileJob:
     threads: int
 
     def __call__(self, window: Window) -> Any:
-        with ExitStack() as cleanup, gdal_settings(), threads(self.threads):
-
-            def scratch_folder() -> Path:
-                folder = scratch.make()
-                cleanup.callback(scratch.remove, folder)
-                return folder
-
+        with Workspace() as workspace, gdal_settings(), threads(self.threads):
             layers: dict[str, Layer] = {}
             for name, source in self.sources.items():
                 if isinstance(source, Cube):
-                    reader = CubeReader.open(source, scratch_folder)
-                    cleanup.callback(reader.pixels.close)
-                    layers[name] = CubeLayer(self.scene, reader)
+                    layers[name] = CubeLayer(self.scene, CubeReader.open(source, workspace))
                 else:
                     layers[name] = Seeds(self.scene, *source)
-            return self.finish(rebuild(self.graph, layers).read(window))
+            return self.finish(read(rebuild(self.graph, layers), window))
 
 
-def check_cluster(job: Job) -> None:
-    """Refuse, before any work, a cluster that could not do the job."""
-    rasters = [value.path for value in job.values.values() if isinstance(value, RasterInput)]
+def check_cluster(address: str, rasters: Sequence[str], terms: Terms) -> None:
+    """Refuse, before any work, a cluster that could not do it."""
     sizes = {path: os.path.getsize(path) for path in rasters if os.path.isfile(path)}
-    with _connected(job["SCHEDULER"]) as client:
+    with _connected(address, terms) as client:
         answers = client.run(_probe(), list(sizes))
     if not answers:
-        raise HyperloomError(f"The cluster at {job['SCHEDULER']} has no workers. Start some.")
+        raise HyperloomError(f"The cluster at {address} has no workers. Start some.")
     for worker, (version, seen) in answers.items():
         if version != __version__:
             has = f"Hyperloom {version}" if version else "no Hyperloom"
@@ -89,18 +83,21 @@ def check_cluster(job: Job) -> None:
                 f"The worker {worker} cannot see '{unseen[0]}', or has another file there. "
                 "Put it on storage that every machine mounts at the same path."
             )
-    log.info("Mapping on %d workers of %s.", len(answers), job["SCHEDULER"])
+    log.info("Mapping on %d workers of %s.", len(answers), address)
 
 
 def computed_on_cluster(
-    job: Job, layer: Layer, windows: Sequence[Window], finish: Callable[[Tile], Any]
+    cluster: Cluster,
+    layer: Layer,
+    windows: Sequence[Window],
+    finish: Callable[[Tile], Any],
+    workspace: Workspace,
 ) -> Iterator[Any]:
     """Results in the order of the windows. Only a few are under way, which bounds the memory."""
     names = {s: str(place) for place, s in enumerate(margins([layer])) if not s.inputs}
     sources = {name: _portable(source) for source, name in names.items()}
-    # A worker's own threads each take a tile, so a tile gets one thread unless THREADS says more.
-    work = TileJob(layer.scene, flatten(layer, names), sources, finish, job["THREADS"] or 1)
-    client = job.cleanup.enter_context(_connected(job["SCHEDULER"]))
+    work = TileWork(layer.scene, flatten(layer, names), sources, finish, cluster.threads)
+    client = workspace.enter_context(_connected(cluster.address, workspace.terms))
     # A task's result, unlike scattered data, can be made again when its worker dies.
     shared = client.submit(partial(_identity, work), pure=False)
     waiting, running = deque(windows), deque[Any]()
@@ -108,7 +105,7 @@ def computed_on_cluster(
         slots = 2 * max(1, sum(client.nthreads().values()))
         while waiting and len(running) < slots:
             running.append(client.submit(_compute, shared, tuple(waiting.popleft()), pure=False))
-        yield _result(job, client, running.popleft())
+        yield _result(client, running.popleft(), workspace)
 
 
 def _portable(source: Layer) -> Cube | tuple[np.ndarray, np.ndarray]:
@@ -119,15 +116,16 @@ def _portable(source: Layer) -> Cube | tuple[np.ndarray, np.ndarray]:
     raise TypeError(f"a {type(source).__name__} cannot be sent to a cluster")
 
 
-def _identity(work: TileJob) -> TileJob:
+def _identity(work: TileWork) -> TileWork:
     return work
 
 
-def _compute(work: TileJob, window: tuple[int, int, int, int]) -> Any:
+def _compute(work: TileWork, window: tuple[int, int, int, int]) -> Any:
     return work(Window(*window))
 
 
-def _result(job: Job, client: Any, future: Any) -> Any:
+def _result(client: Any, future: Any, workspace: Workspace) -> Any:
+    import asyncio
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
@@ -137,12 +135,13 @@ def _result(job: Job, client: Any, future: Any) -> Any:
         try:
             return future.result(timeout=1)
         except asyncio.TimeoutError:
-            job.feedback.heartbeat()
+            workspace.feedback.heartbeat()
             alone = 0 if client.nthreads() else alone + 1
         except KilledWorker as error:
             raise HyperloomError(
                 "One tile killed several workers in turn, probably for lack of memory. Each of a "
-                "worker's threads takes up to MEMORY_MB: lower it, or give workers fewer threads."
+                f"worker's threads takes up to {workspace.terms.memory}: lower it, or give workers "
+                "fewer threads."
             ) from error
         except CancelledError as error:
             raise HyperloomError("The scheduler went away. Restart it and run again.") from error
@@ -166,20 +165,20 @@ def _probe() -> Callable[[list[str]], tuple[str | None, dict[str, int]]]:
 
 
 @contextmanager
-def _connected(address: str) -> Iterator[Any]:
+def _connected(address: str, terms: Terms) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError as error:
         raise HyperloomError(
-            "SCHEDULER needs dask.distributed. Install Hyperloom's 'dask' extra in the engine's "
-            "environment, or leave SCHEDULER empty."
+            "A cluster needs dask.distributed. Install Hyperloom's 'dask' extra in the engine's "
+            f"environment, or leave {terms.scheduler} empty."
         ) from error
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise HyperloomError(
             f"No Dask scheduler answers at '{address}'. Check the address (such as "
-            "tcp://host:8786) and that it is running, or leave SCHEDULER empty."
+            f"tcp://host:8786) and that it is running, or leave {terms.scheduler} empty."
         ) from error
     with client:
         yield client

@@ -6,15 +6,18 @@ import logging
 import math
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
+from ...algorithms.graph.compute import read
 from ...algorithms.graph.layer import Layer
 from ...algorithms.graph.schedule import last_readers, margins, streamed
 from ...algorithms.graph.stage import PixelStage
 from ...algorithms.graph.tiles import Shape, Tile, Window, cover
 from ...errors import HyperloomError
-from ..jobs.running.job import Job
+from ..common.workspace import Workspace
+from .cluster import Cluster, computed_on_cluster
 
 log = logging.getLogger(__name__)
 
@@ -24,28 +27,64 @@ SMALLEST_TILE = 16
 MOST_TILES = 1_000_000
 
 
-def plan_tiles(job: Job, layers: Sequence[Layer]) -> list[Window]:
-    """Tiles of TILE_SIZE, or those within MEMORY_MB that spend the least work on margins."""
-    shape, needed = layers[0].scene.shape, margins(layers)
-    reach = max(needed.values())
-    size = (job["TILE_SIZE"], job["TILE_SIZE"])
-    if not job["TILE_SIZE"]:
-        budget, memory = job["MEMORY_MB"] * 2**20, partial(peak_bytes, needed, streamed(layers))
-        sizes = [(rows, cols) for rows in _sides(shape[0]) for cols in _sides(shape[1])]
-        sizes.sort(key=lambda size: (_work(size, shape, reach), size[0] * size[1], size[0]))
-        size = next((s for s in sizes if memory(s) <= budget), (0, 0))
-        if not size[0]:
-            least = memory((4 * SMALLEST_TILE, 4 * SMALLEST_TILE)) / 2**20
+@dataclass(frozen=True)
+class Mapper:
+    """How a layer is computed over the whole scene."""
+
+    workspace: Workspace
+    memory_mb: int = 1024
+    tile_size: int = 0  # 0 follows the memory budget
+    cluster: Cluster | None = None
+
+    def plan(self, layer: Layer) -> list[Window]:
+        """Tiles of the given size, or those within the budget that spend least on margins."""
+        shape, needed, terms = layer.scene.shape, margins([layer]), self.workspace.terms
+        reach = max(needed.values())
+        size = (self.tile_size, self.tile_size)
+        if not self.tile_size:
+            memory = partial(peak_bytes, needed, streamed([layer]))
+            sizes = [(rows, cols) for rows in _sides(shape[0]) for cols in _sides(shape[1])]
+            sizes.sort(key=lambda size: (_work(size, shape, reach), size[0] * size[1], size[0]))
+            size = next((s for s in sizes if memory(s) <= self.memory_mb * 2**20), (0, 0))
+            if not size[0]:
+                least = math.ceil(memory((4 * SMALLEST_TILE, 4 * SMALLEST_TILE)) / 2**20)
+                raise HyperloomError(
+                    f"Even the smallest tile does not fit {terms.memory}={self.memory_mb}. "
+                    f"Raise it to {least} or more, or use fewer bands or a smaller window."
+                )
+        count = math.ceil(shape[0] / size[0]) * math.ceil(shape[1] / size[1])
+        if count > MOST_TILES:
             raise HyperloomError(
-                f"Even the smallest tile does not fit MEMORY_MB={job['MEMORY_MB']}. "
-                f"Raise it to {math.ceil(least)} or more, or use fewer bands or a smaller window."
+                f"That makes {count:,} tiles. Raise {terms.tile_size} or {terms.memory}."
             )
-    count = math.ceil(shape[0] / size[0]) * math.ceil(shape[1] / size[1])
-    if count > MOST_TILES:
-        raise HyperloomError(f"That makes {count:,} tiles. Raise TILE_SIZE or MEMORY_MB.")
-    if count > 1:
-        log.info("Working in %d tiles of %d x %d, with a margin of %d.", count, *size[::-1], reach)
-    return cover(shape, size)
+        if count > 1:
+            text = "Working in %d tiles of %d x %d, with a margin of %d."
+            log.info(text, count, *size[::-1], reach)
+        return cover(shape, size)
+
+    def computed(
+        self,
+        layer: Layer,
+        windows: Sequence[Window],
+        finish: Callable[[Tile], Result],
+        *,
+        until: float = 99,
+    ) -> Iterator[Result]:
+        """``finish(read(layer, window))`` for each window in turn, here or on the cluster."""
+        if len(windows) > 1 or not layer.scene.is_small:
+            for fitted in margins([layer]):
+                fitted.forget()
+        if self.cluster:
+            results = computed_on_cluster(self.cluster, layer, windows, finish, self.workspace)
+        else:
+            results = (finish(read(layer, window)) for window in windows)
+        feedback = self.workspace.feedback
+        start, began = feedback.percent, time.monotonic()
+        for done in range(len(windows)):
+            seconds = (time.monotonic() - began) / done if done else 3.0
+            text = "Mapping" if len(windows) == 1 else f"Mapping tile {done + 1} of {len(windows)}"
+            feedback.step(text, start + (until - start) * (done + 1) / len(windows), seconds)
+            yield next(results)
 
 
 def peak_bytes(
@@ -84,32 +123,6 @@ def block_size(windows: Sequence[Window]) -> int:
     """GeoTIFF blocks that tiles do not cut, so that each is compressed only once."""
     cuts = math.gcd(*(edge for window in windows for edge in (window.top, window.left)))
     return next((block for block in (256, 128, 64, 32, 16) if cuts % block == 0), 128)
-
-
-def computed_tiles(
-    job: Job,
-    layer: Layer,
-    windows: Sequence[Window],
-    finish: Callable[[Tile], Result],
-    *,
-    until: float = 99,
-) -> Iterator[Result]:
-    """``finish(layer.read(window))`` for each window in turn, here or on the job's cluster."""
-    if len(windows) > 1 or not layer.scene.is_small:
-        for fitted in margins([layer]):
-            fitted.forget()
-    if job["SCHEDULER"]:
-        from .cluster import computed_on_cluster
-
-        results = computed_on_cluster(job, layer, windows, finish)
-    else:
-        results = (finish(layer.read(window)) for window in windows)
-    start, began = job.feedback.percent, time.monotonic()
-    for done in range(len(windows)):
-        seconds = (time.monotonic() - began) / done if done else 3.0
-        text = "Mapping" if len(windows) == 1 else f"Mapping tile {done + 1} of {len(windows)}"
-        job.feedback.step(text, start + (until - start) * (done + 1) / len(windows), seconds)
-        yield next(results)
 
 
 def _sides(length: int) -> list[int]:

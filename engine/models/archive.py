@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import HyperloomError
+from ..common.workspace import Terms
 
 FORMAT = "hyperloom-model"
 VERSION = 1
@@ -22,11 +23,13 @@ MOST_JSON_BYTES = 2**24
 MOST_ARRAYS = 10_000
 
 
-def write_archive(path: Path, document: dict[str, Any], arrays: list[np.ndarray]) -> None:
+def write_archive(
+    path: Path, document: dict[str, Any], arrays: list[np.ndarray], terms: Terms
+) -> None:
     if (size := sum(array.nbytes for array in arrays)) > MOST_BYTES - 2 * MOST_JSON_BYTES:
         raise HyperloomError(
             f"The model would take {size / 2**20:,.0f} MB, and the limit is {MOST_BYTES >> 20:,}. "
-            "Use fewer features, or leave MODEL out."
+            f"Use fewer features, or leave {terms.model} out."
         )
     head = {"format": FORMAT, "version": VERSION, "arrays": len(arrays)}
     members = {"model.json": json.dumps(head | document, indent=1).encode()}

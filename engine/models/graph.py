@@ -77,5 +77,8 @@ def stage_class(kind: str) -> type[Stage]:
 
 
 def import_all_stages() -> None:
-    for module in pkgutil.walk_packages(algorithms.__path__, algorithms.__name__ + "."):
-        importlib.import_module(module.name)
+    """Folders only: an older release may have left files beside them."""
+    for _, name, is_folder in pkgutil.iter_modules(algorithms.__path__, algorithms.__name__ + "."):
+        if is_folder:
+            for module in pkgutil.iter_modules(importlib.import_module(name).__path__, name + "."):
+                importlib.import_module(module.name)

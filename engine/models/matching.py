@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import HyperloomError
+from ..common.workspace import Terms
 from ..reading.band_info import Band
 from ..reading.band_list import format_bands
 from .saving import Model
@@ -17,7 +18,9 @@ log = logging.getLogger(__name__)
 WIDEST_TOLERANCE = 15.0  # nanometres
 
 
-def match_bands(model: Model, offered: Sequence[Band], title: str) -> tuple[Band, ...]:
+def match_bands(
+    model: Model, offered: Sequence[Band], title: str, terms: Terms
+) -> tuple[Band, ...]:
     """By wavelength; else by position, when the counts agree."""
     wanted = [band.wavelength for band in model.bands]
     by_position: tuple[Band, ...] = ()
@@ -52,8 +55,8 @@ def match_bands(model: Model, offered: Sequence[Band], title: str) -> tuple[Band
         log.warning("%s. Matching by position instead: check that it is the same sensor.", problem)
         return by_position
     raise HyperloomError(
-        f"{problem}. Resample it to the training cube's bands, or train again with BANDS leaving "
-        f"out {format_bands(band.number for band in lacking)}."
+        f"{problem}. Resample it to the training cube's bands, or train again with {terms.bands} "
+        f"leaving out {format_bands(band.number for band in lacking)}."
     )
 
 

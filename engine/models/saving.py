@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from ...algorithms.graph.compute import read
 from ...algorithms.graph.layer import Layer, from_array
 from ...algorithms.graph.schedule import margins
 from ...algorithms.training import Seeds
 from ...version import __version__
 from ..common.legend import MOST_CLASSES, Legend
-from ..jobs.running.job import Job
+from ..common.workspace import Terms
 from ..reading.cube import CubeLayer
 from ..reading.rasters import MOST_BANDS
 from .archive import read_archive, refusing_damage, write_archive
@@ -48,22 +51,31 @@ def value_range(cube: Layer) -> tuple[float, float]:
     return float(low), float(high)
 
 
-def save_model(job: Job, probabilities: Layer, cube: CubeLayer, legend: Legend) -> None:
+def save_model(
+    path: Path,
+    probabilities: Layer,
+    cube: CubeLayer,
+    legend: Legend,
+    *,
+    tool: str,
+    settings: Mapping[str, Any],
+    terms: Terms,
+) -> None:
     sources = [layer for layer in margins([probabilities]) if not layer.inputs]
     graph = flatten(
         probabilities, {s: "seeds" if isinstance(s, Seeds) else "cube" for s in sources}
     )
     document = {
         "written_by": __version__,
-        "tool": job.tool.id,
-        "settings": job.settings,
+        "tool": tool,
+        "settings": settings,
         "classes": [asdict(entry) for entry in legend.classes],
         "cube_bands": len(cube.cube.all_bands),
         "bands": [asdict(ModelBand(b.number, b.name, b.wavelength)) for b in cube.cube.bands],
         "value_range": value_range(cube),
         "layers": graph.layers,
     }
-    write_archive(job.outputs.path("MODEL"), document, graph.arrays)
+    write_archive(path, document, graph.arrays, terms)
 
 
 def load_model(path: Path) -> Model:
@@ -98,6 +110,6 @@ def _try_out(model: Model) -> None:
     reaches = margins([result]).values()
     if not all(isinstance(reach, int) and 0 <= reach <= LONGEST_REACH for reach in reaches):
         raise ValueError("its margins are out of range")
-    values = result.read().values
+    values = read(result).values
     if values.shape != (2, 2, len(model.legend)) or not np.isfinite(values).all():
         raise ValueError("its stages do not give one probability for each class")

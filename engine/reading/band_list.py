@@ -9,7 +9,7 @@ from itertools import groupby
 from ...errors import HyperloomError
 
 
-def parse_bands(text: str, count: int) -> tuple[int, ...]:
+def parse_bands(text: str, count: int, called: str = "The band list") -> tuple[int, ...]:
     """Band numbers from 1, in the order given and each once."""
     # Word processors and papers turn a hyphen into a dash.
     items = re.findall(r"[^\s,;]+", re.sub(r"\s*[-\u2010-\u2015\u2212]\s*", "-", text))
@@ -18,12 +18,12 @@ def parse_bands(text: str, count: int) -> tuple[int, ...]:
         match = re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", item)
         if not match:
             raise HyperloomError(
-                f"BANDS has {item!r}, which is no band or range. Write it like 1-103,109-149."
+                f"{called} has {item!r}, which is no band or range. Write it like 1-103,109-149."
             )
         first, last = int(match[1]), int(match[2] or match[1])
         if not 1 <= first <= last <= count:
             raise HyperloomError(
-                f"BANDS has {item!r}. Give bands from 1 to {count}, with the lower end first."
+                f"{called} has {item!r}. Give bands from 1 to {count}, with the lower end first."
             )
         numbers += range(first, last + 1)
     return tuple(dict.fromkeys(numbers))

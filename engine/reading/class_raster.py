@@ -30,7 +30,8 @@ from ..common.legend import (
     is_color,
     tidy,
 )
-from ..jobs.running.job import Job
+from ..common.sources import RasterInput
+from ..common.workspace import Workspace
 from .pixels import rasterio_window
 from .rasters import grid_of, open_raster
 
@@ -42,15 +43,15 @@ NO_CLASS = -1
 
 
 class ClassRaster:
-    """The raster parameter ``name``; with ``onto``, its nearest pixels on that grid."""
+    """With ``onto``, its nearest pixels on that grid."""
 
-    def __init__(self, job: Job, name: str, onto: Grid | None = None) -> None:
-        self.source, self._heartbeat = job[name], job.feedback.heartbeat
-        dataset = job.cleanup.enter_context(open_raster(self.source))
-        job.outputs.protect(dataset.files)
+    def __init__(self, source: RasterInput, workspace: Workspace, onto: Grid | None = None) -> None:
+        self.source, self._heartbeat = source, workspace.feedback.heartbeat
+        dataset = workspace.enter_context(open_raster(self.source))
+        workspace.protect(dataset.files)
         if any(role is not ColorInterp.alpha for role in dataset.colorinterp[1:]):
             raise HyperloomError(
-                f"{name} is {self.source}, which has {dataset.count} bands. Give a class map: "
+                f"{source.role} is {source}, which has {dataset.count} bands. Give a class map: "
                 "one band of whole numbers."
             )
         own = grid_of(self.source, dataset)
@@ -59,7 +60,7 @@ class ClassRaster:
             own.is_georeferenced and self.grid.is_georeferenced
         )
         if not bare_twins and not own.matches(self.grid):
-            self._dataset = job.cleanup.enter_context(self._warped(dataset, own))
+            self._dataset = workspace.enter_context(self._warped(dataset, own))
         counts = self._count_codes()
         ours = _our_classes(dataset)
         described = ours or _other_classes(dataset)
@@ -157,9 +158,9 @@ class ClassRaster:
             ) from error
 
 
-def open_map(job: Job) -> ClassRaster:
-    job.feedback.step("Reading the map", 35)
-    raster = ClassRaster(job, "INPUT")
+def open_map(source: RasterInput, workspace: Workspace) -> ClassRaster:
+    workspace.feedback.step("Reading the map", 35)
+    raster = ClassRaster(source, workspace)
     if not raster.counts.any():
         raise HyperloomError(f"{raster.source} has no classified pixel. Check its nodata value.")
     return raster

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
@@ -14,7 +13,8 @@ from ...algorithms.graph.tiles import Tile, Window
 from ...algorithms.numerics.compiled import kernel
 from ...algorithms.numerics.parallel import each, spans
 from ..common.grid import Grid
-from ..jobs.running.parameters import RasterInput
+from ..common.sources import RasterInput
+from ..common.workspace import Workspace
 from .band_info import Band
 from .mask import Mask
 from .pixels import PixelReader
@@ -56,8 +56,18 @@ class Cube:
             return table.astype(np.float32)
 
 
+class Pixels(Protocol):
+    """Raw values, from a file or from an array."""
+
+    count: int  # of bands
+
+    def read(self, window: Window) -> np.ndarray: ...
+
+    def read_mask(self, window: Window) -> np.ndarray | bool: ...
+
+
 class CubeReader:
-    def __init__(self, cube: Cube, pixels: PixelReader) -> None:
+    def __init__(self, cube: Cube, pixels: Pixels) -> None:
         self.cube, self.pixels = cube, pixels
         self._indices = np.array([band.number - 1 for band in cube.bands], np.uint64)
         self._nodata = cube.nodata_ranges(cube.bands)
@@ -65,11 +75,13 @@ class CubeReader:
         self._alphas = [band.number - 1 for band in cube.all_bands if band.alpha]
 
     @classmethod
-    def open(cls, cube: Cube, scratch_folder: Callable[[], Path]) -> CubeReader:
-        return cls(cube, PixelReader(cube.path, scratch_folder))
+    def open(cls, cube: Cube, workspace: Workspace) -> CubeReader:
+        pixels = PixelReader(cube.path, workspace.scratch_folder)
+        workspace.callback(pixels.close)
+        return cls(cube, pixels)
 
     def allowed(self, window: Window) -> np.ndarray:
-        """Where MASK and the file's mask band let pixels be used."""
+        """Where the mask and the file's mask band let pixels be used."""
         allowed = np.ones(window.shape, bool)
         if self.cube.mask:
             allowed &= self.cube.mask.read(window)

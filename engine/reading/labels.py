@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import HyperloomError
 from ..common.grid import Grid
 from ..common.legend import MOST_CLASSES, Legend, class_key, classes_of
-from ..jobs.running.parameters import VectorInput
+from ..common.sources import VectorInput
 from .shapes import pixel_parts, pixels_of
 from .vectors import Features, read_features
 
@@ -34,6 +34,7 @@ class LabelledPixels:
     origins: tuple[Origin, ...]
     legend: Legend
     named: bool  # whether the field holds text, so that its codes are our own
+    title: str  # where they are from, to begin a sentence
 
     def subset(self, keep: np.ndarray) -> LabelledPixels:
         return replace(
@@ -66,7 +67,8 @@ def read_labels(sources: Sequence[VectorInput], field: str, grid: Grid) -> Label
     labels = np.array([patch.label for patch in patches], np.int32)[groups]
     origins = tuple(patch.origin for patch in patches)
     named = any(isinstance(key, str) for key in classes)
-    return LabelledPixels(pixels, labels, groups, origins, Legend((*classes.values(),)), named)
+    legend, title = Legend((*classes.values(),)), f"The field '{field}' of {sources[0]}"
+    return LabelledPixels(pixels, labels, groups, origins, legend, named, title)
 
 
 @dataclass(frozen=True, eq=False)

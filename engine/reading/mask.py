@@ -13,8 +13,8 @@ from rasterio import warp
 from ...algorithms.graph.tiles import Window
 from ...errors import HyperloomError
 from ..common.grid import Grid, transformed
-from ..jobs.running.job import Job
-from ..jobs.running.parameters import RasterInput, VectorInput
+from ..common.sources import RasterInput, VectorInput
+from ..common.workspace import Workspace
 from .pixels import rasterio_window
 from .rasters import grid_of, open_raster
 
@@ -25,6 +25,7 @@ _geos = threading.Lock()  # prepared geometries are not safe to share between th
 
 @dataclass(frozen=True, eq=False)
 class PolygonMask:
+    role: str
     polygons: np.ndarray  # in (col, row) coordinates
     bounds: np.ndarray
 
@@ -53,6 +54,10 @@ class RasterMask:
     own_grid: Grid
     grid: Grid
 
+    @property
+    def role(self) -> str:
+        return self.source.role
+
     def read(self, window: Window) -> np.ndarray:
         rows, cols = np.mgrid[window.slices]
         points = transformed(self.grid.transform, np.column_stack([cols.flat, rows.flat]) + 0.5)
@@ -79,9 +84,10 @@ class RasterMask:
 Mask = PolygonMask | RasterMask
 
 
-def open_mask(job: Job, grid: Grid, name: str = "MASK") -> Mask | None:
-    """The area that the job's parameter ``name`` gives, on ``grid``."""
-    source = job[name]
+def open_mask(
+    source: RasterInput | VectorInput | None, grid: Grid, workspace: Workspace
+) -> Mask | None:
+    """The area that a layer gives, on ``grid``."""
     if isinstance(source, VectorInput):
         from .shapes import pixel_parts
         from .vectors import read_features
@@ -89,12 +95,12 @@ def open_mask(job: Job, grid: Grid, name: str = "MASK") -> Mask | None:
         parts = pixel_parts(read_features(source), grid)[0]
         polygons = parts[shapely.get_dimensions(parts) == 2]
         if not len(polygons):
-            raise HyperloomError(f"{name} is {source}, which has no polygon. Give an area.")
-        return PolygonMask(polygons, shapely.bounds(polygons))
+            raise HyperloomError(f"{source.role} is {source}, which has no polygon. Give an area.")
+        return PolygonMask(source.role, polygons, shapely.bounds(polygons))
     if source is None:
         return None
     with open_raster(source) as dataset:
-        job.outputs.protect(dataset.files)
+        workspace.protect(dataset.files)
         own_grid = grid_of(source, dataset)
         if dataset.count > 1:
             log.warning("%s has %d bands; only the first is the mask.", source, dataset.count)

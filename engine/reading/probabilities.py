@@ -21,10 +21,10 @@ from ..common.legend import (
     classes_of,
     default_color,
 )
-from ..jobs.running.job import Job
+from ..common.sources import VectorInput
 from .cube import Cube, CubeLayer, CubeReader
 from .rasters import open_raster
-from .screening import layer_of, open_unscreened
+from .screening import layer_of
 from .vectors import read_features
 
 log = logging.getLogger(__name__)
@@ -32,19 +32,18 @@ log = logging.getLogger(__name__)
 FULL_SCALES = (100, 255, 1000, 10_000, 65_535)
 
 
-def open_probabilities(job: Job) -> tuple[CubeLayer, Layer, Legend]:
-    """The raster as it is, its values summing to 1, and its classes."""
-    reader = open_unscreened(job)
+def read_probabilities(reader: CubeReader, seed: int) -> tuple[CubeLayer, Layer]:
+    """The raster as it is, and with its values summing to 1."""
     cube = reader.cube
     if not 2 <= len(cube.bands) <= MOST_CLASSES:
         raise HyperloomError(
             f"{cube.source} has {len(cube.bands)} band(s), so it is not a probability raster. "
-            "Give one with a band for each class, such as the PROBABILITY output."
+            "Give one with a band for each class, such as the probabilities of a classifying tool."
         )
     # Integer probabilities often declare 0 as nodata, though it is their commonest value.
     bands = tuple(replace(b, nodata=b.nodata or None, alpha=False) for b in cube.bands)
     cube = replace(cube, all_bands=bands, bands=bands, zero_is_nodata=True)
-    layer = layer_of(job, CubeReader(cube, reader.pixels))
+    layer = layer_of(CubeReader(cube, reader.pixels), seed)
     sample = layer.sample()
     low, usual, high = np.percentile(sample.sum(axis=1), [5, 50, 95])
     # Rounding down loses up to one for each class. Scores within 0 and 1 may have any sum.
@@ -57,10 +56,11 @@ def open_probabilities(job: Job) -> tuple[CubeLayer, Layer, Legend]:
         )
     if max(abs(low - 1), abs(high - 1)) > 0.01:
         log.info("The bands sum to about %g; scaling each pixel to sum to 1.", usual)
-    return layer, Layer(Normalise(), layer), _legend(job, cube)
+    return layer, Layer(Normalise(), layer)
 
 
-def _legend(job: Job, cube: Cube) -> Legend:
+def classes_of_bands(cube: Cube, source: VectorInput | None = None, field: str = "") -> Legend:
+    """From our own tag; else from the bands' names, helped by the classes of a training layer."""
     with open_raster(cube.source) as dataset, suppress(ValueError, KeyError, TypeError):
         ours = Legend.from_entries(json.loads(dataset.tags()[LEGEND_TAG]))
         # Another program may have dropped or reordered bands and kept our tag.
@@ -68,9 +68,8 @@ def _legend(job: Job, cube: Cube) -> Legend:
             return ours
     names = [band.name for band in cube.bands]
     keys = [class_key(name) for name in names]
-    if job["TRAINING"]:
-        source = job["TRAINING"]
-        values = read_features(source, job["CLASS_FIELD"]).values
+    if source:
+        values = read_features(source, field).values
         classes = classes_of(values, source.colors, source.labels)
         if len(set(keys)) == len(keys) and set(keys) <= set(classes):
             return Legend(tuple(classes[key] for key in keys if key is not None))

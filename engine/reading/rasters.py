@@ -21,7 +21,7 @@ from rasterio.io import DatasetReader
 
 from ...errors import HyperloomError
 from ..common.grid import Grid
-from ..jobs.running.parameters import RasterInput
+from ..common.sources import RasterInput
 
 MOST_BANDS = 8192
 CONTAINERS = ("netCDF", "HDF4", "HDF4Image", "HDF5", "HDF5Image")

@@ -10,7 +10,7 @@ import shapely
 from ...algorithms.graph.tiles import Window
 from ..common.grid import Grid
 from ..common.legend import Legend, class_key, classes_of
-from ..jobs.running.parameters import VectorInput
+from ..common.sources import VectorInput
 from .class_raster import NO_CLASS
 from .labels import check_field
 from .shapes import bounding_window, centres_inside, pixel_parts, pixels_of

@@ -1,4 +1,4 @@
-"""Open a job's cube: choose its bands, find its data, and warn about what looks wrong."""
+"""Open a cube: choose its bands, find its data, and warn about what looks wrong."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from ...algorithms.graph.scene import sampled_scene
 from ...algorithms.graph.tiles import Window
 from ...algorithms.numerics.parallel import each
 from ...errors import HyperloomError
-from ..jobs.running.job import Job
+from ..common.sources import RasterInput, VectorInput
+from ..common.workspace import Terms, Workspace
 from .band_info import Band, describe_bands
 from .band_list import format_bands, parse_bands
 from .cube import LARGEST_VALUE, Cube, CubeLayer, CubeReader
@@ -23,31 +24,29 @@ log = logging.getLogger(__name__)
 SCREENED_VALUES = 4_000_000
 
 
-def open_cube(job: Job, name: str = "INPUT") -> CubeLayer:
-    """The raster parameter ``name``, with the job's MASK and BANDS."""
-    job.feedback.step("Reading the cube", job.feedback.percent + 3, seconds=1)
-    reader = open_unscreened(job, name)
-    cube = screened(job, reader)
-    rows, cols = cube.grid.shape
-    log.info("%s has %d x %d pixels; using %d bands.", cube.source, cols, rows, len(cube.bands))
-    return layer_of(job, CubeReader(cube, reader.pixels))
-
-
-def open_unscreened(job: Job, name: str = "INPUT") -> CubeReader:
+def open_unscreened(
+    source: RasterInput, workspace: Workspace, mask: RasterInput | VectorInput | None = None
+) -> CubeReader:
     """With all of its bands."""
-    source = job[name]
     with open_raster(source) as dataset:
-        job.outputs.protect(dataset.files)
+        workspace.protect(dataset.files)
         grid, bands = grid_of(source, dataset), describe_bands(dataset)
         # Our own features mark nodata with NaN, and zero is an ordinary value in them.
         ours = dataset.tags().get("HYPERLOOM_TOOL", "importmat") not in ("importmat", "exampledata")
-        cube = Cube(source, dataset.name, grid, bands, bands, open_mask(job, grid), not ours)
-    reader = CubeReader.open(cube, job.outputs.scratch_folder)
-    job.cleanup.callback(reader.pixels.close)
-    return reader
+        area = open_mask(mask, grid, workspace)
+        cube = Cube(source, dataset.name, grid, bands, bands, area, not ours)
+    return CubeReader.open(cube, workspace)
 
 
-def layer_of(job: Job, reader: CubeReader) -> CubeLayer:
+def screened_layer(reader: CubeReader, terms: Terms, bands: str = "", seed: int = 0) -> CubeLayer:
+    """The cube without its unusable bands, or with exactly those of the list ``bands``."""
+    cube = _screened(reader, bands, terms)
+    rows, cols = cube.grid.shape
+    log.info("%s has %d x %d pixels; using %d bands.", cube.source, cols, rows, len(cube.bands))
+    return layer_of(CubeReader(cube, reader.pixels), seed)
+
+
+def layer_of(reader: CubeReader, seed: int) -> CubeLayer:
     """Choose the sample to fit on. Refuses a cube with no valid pixel."""
     cube, shares = reader.cube, []
 
@@ -56,7 +55,7 @@ def layer_of(job: Job, reader: CubeReader) -> CubeLayer:
         shares.append(count / window.area)
         return count
 
-    scene = sampled_scene(cube.grid.shape, job["SEED"] or 0, count_valid)
+    scene = sampled_scene(cube.grid.shape, seed, count_valid)
     covered = replace(cube, coverage=float(np.mean(shares or [1])))
     layer = CubeLayer(scene, CubeReader(covered, reader.pixels))
     if not any(tile.valid.any() for tile in layer.sample_tiles()):
@@ -64,19 +63,19 @@ def layer_of(job: Job, reader: CubeReader) -> CubeLayer:
     return layer
 
 
-def screened(job: Job, reader: CubeReader) -> Cube:
-    """The cube without its unusable bands, or with exactly those of BANDS."""
+def _screened(reader: CubeReader, bands: str, terms: Terms) -> Cube:
     cube = reader.cube
-    chosen = parse_bands(job["BANDS"], len(cube.all_bands)) if job["BANDS"] else ()
+    chosen = parse_bands(bands, len(cube.all_bands), terms.bands) if bands else ()
     values, good = _sample(reader)
     reasons = _unusable(cube.all_bands, values, good)
     if chosen:
         if empty := [number for number in chosen if reasons.get(number) == "empty"]:
             raise HyperloomError(
-                f"BANDS includes {format_bands(empty)}, which hold no data in {cube.source}. "
-                "No pixel would be valid: leave them out."
+                f"{terms.bands} includes {format_bands(empty)}, which hold no data in "
+                f"{cube.source}. No pixel would be valid: leave them out."
             )
-        reasons = {b.number: "not in BANDS" for b in cube.all_bands if b.number not in chosen}
+        why = f"not in {terms.bands}"
+        reasons = {b.number: why for b in cube.all_bands if b.number not in chosen}
     numbers = chosen or [band.number for band in cube.all_bands if band.number not in reasons]
     for reason in dict.fromkeys(reasons.values()):
         listed = format_bands(sorted(number for number in reasons if reasons[number] == reason))
@@ -84,10 +83,10 @@ def screened(job: Job, reader: CubeReader) -> Cube:
     if not numbers:
         raise HyperloomError(
             f"Every band of {cube.source} is {' or '.join(sorted(set(reasons.values())))}. "
-            "Check the file, or name the bands to use in BANDS."
+            f"Check the file, or name the bands to use in {terms.bands}."
         )
     used = np.array(numbers) - 1
-    _warn_of_holes(good[:, used])
+    _warn_of_holes(good[:, used], terms)
     cube = replace(
         cube,
         bands=tuple(cube.all_bands[index] for index in used),
@@ -105,7 +104,8 @@ def unusable_bands(reader: CubeReader) -> dict[int, str]:
 def _no_data(cube: Cube) -> HyperloomError:
     if cube.mask:
         return HyperloomError(
-            f"MASK leaves no valid pixel of {cube.source}. Check that they overlap, and their CRS."
+            f"{cube.mask.role} leaves no valid pixel of {cube.source}. "
+            "Check that they overlap, and their CRS."
         )
     return HyperloomError(f"{cube.source} has no valid pixel. Check the file and its nodata value.")
 
@@ -164,13 +164,14 @@ def _unusable(bands: tuple[Band, ...], values: np.ndarray, good: np.ndarray) -> 
     return reasons
 
 
-def _warn_of_holes(good: np.ndarray) -> None:
+def _warn_of_holes(good: np.ndarray, terms: Terms) -> None:
     partial = np.mean(good.any(axis=1) & ~good.all(axis=1))
     if partial > 0.02:
         log.warning(
             "About %.0f%% of the pixels lack data in only some bands, and are left unmapped. "
-            "To map them, leave those bands out with BANDS, or check the nodata value.",
+            "To map them, leave those bands out with %s, or check the nodata value.",
             100 * partial,
+            terms.bands,
         )
 
 

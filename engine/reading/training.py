@@ -1,4 +1,4 @@
-"""A job's training data, on the valid pixels of its cube."""
+"""Labelled pixels as training data, on the valid pixels of a cube."""
 
 from __future__ import annotations
 
@@ -7,15 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...algorithms.graph.compute import read
 from ...algorithms.graph.layer import Source
 from ...algorithms.graph.tiles import Window, cluster
 from ...algorithms.numerics.parallel import each
 from ...algorithms.training import Seeds, Training
 from ...errors import HyperloomError
 from ..common.legend import Legend
-from ..jobs.running.job import Job
 from .cube import CubeLayer
-from .labels import LabelledPixels, Origin, read_labels
+from .labels import LabelledPixels, Origin
 
 log = logging.getLogger(__name__)
 
@@ -30,8 +30,8 @@ class TrainingData:
     named: bool  # whether the class field holds text
 
 
-def read_training(job: Job, cube: CubeLayer) -> TrainingData:
-    found = _on_valid_pixels(job, cube)
+def training_data(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
+    found = _on_valid_pixels(found, cube)
     present, first = np.unique(found.labels, return_index=True)
     for label, entry in enumerate(found.legend.classes):
         if label not in present:
@@ -39,7 +39,7 @@ def read_training(job: Job, cube: CubeLayer) -> TrainingData:
     if len(present) < 2:
         only = f"only the class '{found.legend.names[present[0]]}'" if len(present) else "no class"
         raise HyperloomError(
-            f"The field '{job['CLASS_FIELD']}' of {job['TRAINING']} gives {only} on valid pixels. "
+            f"{found.title} gives {only} on valid pixels. "
             "At least two classes are needed: check that it is the right field and the right area."
         )
     # Numbering classes by their first pixel means that renaming them cannot change the map.
@@ -60,20 +60,14 @@ def read_training(job: Job, cube: CubeLayer) -> TrainingData:
     return TrainingData(training.thinned(MOST_PER_CLASS), legend, found.origins, found.named)
 
 
-def read_seeds(job: Job, cube: CubeLayer, legend: Legend) -> Seeds:
-    """The optional TRAINING of a job whose classes are already fixed."""
-    if not job["TRAINING"]:
-        if job["MORE_TRAINING"]:
-            raise HyperloomError(
-                "MORE_TRAINING adds to TRAINING. Give the first layer as TRAINING."
-            )
-        return Seeds(cube.scene)
-    found = _on_valid_pixels(job, cube)
+def seeds_among(found: LabelledPixels, cube: CubeLayer, legend: Legend) -> Seeds:
+    """For a run whose classes are already fixed."""
+    found = _on_valid_pixels(found, cube)
     places = [legend.find(entry, by_name=found.named) for entry in found.legend.classes]
     unknown = [name for name, at in zip(found.legend.names, places, strict=True) if at is None]
     if len(unknown) == len(places):
         raise HyperloomError(
-            f"No class of {job['TRAINING']} ({', '.join(unknown)}) is among those being mapped "
+            f"{found.title} gives no class ({', '.join(unknown)}) among those being mapped "
             f"({', '.join(legend.names)}). Choose the field with the same codes or names."
         )
     if unknown:
@@ -84,29 +78,26 @@ def read_seeds(job: Job, cube: CubeLayer, legend: Legend) -> Seeds:
     return training.subset(known).thinned(MOST_PER_CLASS).seeds
 
 
-def _on_valid_pixels(job: Job, cube: CubeLayer) -> LabelledPixels:
-    job.feedback.step("Reading the training data", job.feedback.percent + 3, seconds=1)
-    sources = [job["TRAINING"], *(job["MORE_TRAINING"] or ())]
-    found = read_labels(sources, job["CLASS_FIELD"], cube.cube.grid)
+def _on_valid_pixels(found: LabelledPixels, cube: CubeLayer) -> LabelledPixels:
     valid = _valid_at(cube, found.pixels)
     if not valid.all():
         lost = len(np.unique(found.groups)) - len(np.unique(found.groups[valid]))
         log.warning(
             "Skipped %d training pixels on nodata%s; %d polygons or points have no other.",
-            np.sum(~valid), " or outside MASK" if cube.cube.mask else "", lost,
+            np.sum(~valid), f" or outside {cube.cube.mask.role}" if cube.cube.mask else "", lost,
         )  # fmt: skip
     return found.subset(valid)
 
 
 def _valid_at(layer: Source, pixels: np.ndarray) -> np.ndarray:
     if layer.scene.is_small:
-        return layer.read().valid.ravel()[pixels]
+        return read(layer).valid.ravel()[pixels]
     rows, cols = np.divmod(pixels, layer.scene.shape[1])
     valid = np.zeros(len(pixels), bool)
 
     def visit(members: np.ndarray) -> None:
         box = Window.around(rows[members], cols[members])
-        valid[members] = layer.read(box).valid[rows[members] - box.top, cols[members] - box.left]
+        valid[members] = read(layer, box).valid[rows[members] - box.top, cols[members] - box.left]
 
     each(visit, cluster(rows, cols, 0, side=128))
     return valid

@@ -21,7 +21,7 @@ from rasterio.crs import CRS
 from rasterio.errors import CRSError
 
 from ...errors import HyperloomError
-from ..jobs.running.parameters import VectorInput
+from ..common.sources import VectorInput
 
 log = logging.getLogger(__name__)
 

@@ -6,17 +6,17 @@ import logging
 
 from ...algorithms.assessment.held_out import HeldOut
 from ...algorithms.assessment.splits import split
+from ...algorithms.training import Method
 from ...errors import HyperloomError
-from ..jobs.running.job import Job
-from ..jobs.running.recipes import Method
+from ..common.feedback import Feedback
+from ..mapping.decisions import MapTile
 from ..reading.band_list import format_bands
 from ..reading.cube import CubeLayer
 from ..reading.training import TrainingData
-from ..writing.maps import MapTile
 from . import estimate
 from .figures import headline
 from .map_summary import MapSummary
-from .page import write_report
+from .page import Report
 from .spectra import class_spectra
 
 log = logging.getLogger(__name__)
@@ -26,15 +26,22 @@ class ClassificationReport:
     """Estimates the accuracy at once, then watches the map being made, and is written last."""
 
     def __init__(
-        self, job: Job, method: Method, cube: CubeLayer, data: TrainingData, *, until: float
+        self,
+        report: Report,
+        method: Method,
+        cube: CubeLayer,
+        data: TrainingData,
+        feedback: Feedback,
+        *,
+        until: float,
     ) -> None:
-        self._job, self._cube, self._data = job, cube.cube, data
+        self._report, self._cube, self._data = report, cube.cube, data
         self._split = split(data.training)
         self._obstacle: str | None = None
-        held = self._hold_out(method, cube, until)
+        held = self._hold_out(method, cube, feedback, until)
         self._figures = estimate.estimate_figures(held, data.legend)
         self._suspects = estimate.suspect_figures(held, data, cube.cube.grid) if held else []
-        self._spectra = class_spectra(cube, data.training) if "REPORT" in job.outputs else None
+        self._spectra = class_spectra(cube, data.training) if report.page else None
         self._summary = MapSummary(cube.cube.grid, data.legend)
         if held:
             log.info("Estimated from held-out training data: %s.", headline(self._figures))
@@ -64,8 +71,7 @@ class ClassificationReport:
                 for _, reason in dropped
             },
         }
-        write_report(
-            self._job,
+        self._report.write(
             "classification.html",
             figures,
             map=summary.pictures(),
@@ -74,13 +80,15 @@ class ClassificationReport:
             label_of={str(code): label for label, code in enumerate(legend.codes)},
         )
 
-    def _hold_out(self, method: Method, cube: CubeLayer, until: float) -> HeldOut | None:
+    def _hold_out(
+        self, method: Method, cube: CubeLayer, feedback: Feedback, until: float
+    ) -> HeldOut | None:
         obstacle = estimate.NO_ESTIMATE
         if self._split.supports_estimate:
             estimate.warn_of_weak_classes(self._split)
             try:
                 text = "Estimating the accuracy"
-                return estimate.run_folds(self._job, method, cube, self._split, text, until)
+                return estimate.run_folds(feedback, method, cube, self._split, text, until)
             except HyperloomError as error:  # the map is still worth having
                 obstacle = (
                     f"No accuracy is estimated: with a fold held out, the method fails. {error}"

@@ -10,10 +10,10 @@ import numpy as np
 from ...algorithms.assessment.agreement import Confusion
 from ...algorithms.assessment.held_out import HeldOut, hold_out
 from ...algorithms.assessment.splits import GAP, Split
+from ...algorithms.training import Method
+from ..common.feedback import Feedback
 from ..common.grid import Grid
 from ..common.legend import Legend
-from ..jobs.running.job import Job
-from ..jobs.running.recipes import Method
 from ..reading.cube import CubeLayer
 from ..reading.training import TrainingData
 from .figures import Figures, accuracy_figures, listing, plain
@@ -33,15 +33,15 @@ NO_ESTIMATE = (
 
 
 def run_folds(
-    job: Job, method: Method, cube: CubeLayer, split: Split, text: str, until: float
+    feedback: Feedback, method: Method, cube: CubeLayer, split: Split, text: str, until: float
 ) -> HeldOut:
-    start = job.feedback.percent
+    start = feedback.percent
 
     def starting(done: int, count: int) -> None:
         reached = start + (until - start) * (done + 1) / count
-        job.feedback.step(f"{text}: fold {done + 1} of {count}", reached)
+        feedback.step(f"{text}: fold {done + 1} of {count}", reached)
 
-    with job.feedback.muted():
+    with feedback.muted():
         return hold_out(method, cube, split, starting)
 
 

@@ -1,4 +1,4 @@
-"""The figures that every METRICS file shares. docs/accuracy.md describes them."""
+"""The figures that every report shares. docs/accuracy.md describes them."""
 
 from __future__ import annotations
 

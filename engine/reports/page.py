@@ -1,49 +1,50 @@
-"""Write METRICS and REPORT. The page is drawn from the same figures, so they cannot disagree."""
+"""Write the figures and the page. It is drawn from them, so the two cannot disagree."""
 
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...catalog.declaration import Tool
 from ...version import __version__
-from ..jobs.running.job import Job
-from ..jobs.running.parameters import RasterInput, VectorInput
 from .figures import Figures, decimal, percent, plain
 
 FORMAT = 1
 TEMPLATES = Path(__file__).resolve().parents[2] / "resources"
 
 
-def wants_report(job: Job) -> bool:
-    return "REPORT" in job.outputs or "METRICS" in job.outputs
+@dataclass(frozen=True)
+class Report:
+    """Where a report goes, and what it tells of its run."""
 
+    page: Path | None
+    figures: Path | None
+    tool: Tool
+    title: str  # the name of the layer that it is about
+    settings: Mapping[str, Any]
+    messages: Sequence[tuple[str, str]]  # as `Feedback` keeps them; read when it is written
 
-def write_report(job: Job, template: str, figures: Figures, **pictures: Any) -> None:
-    """Whichever of the two the job was asked for."""
-    figures = plain(
-        {
-            "format": FORMAT,
-            "tool": job.tool.id,
-            "version": __version__,
-            **figures,
-            "warnings": [text for level, text in job.feedback.messages if level == "warning"],
-            "settings": {
-                parameter.name: _shown(job[parameter.name])
-                for parameter in job.tool.parameters
-                # A scheduler's address is nobody's business, and reports get passed on.
-                if not parameter.is_output and parameter.name != "SCHEDULER"
-                if job[parameter.name] is not None
-            },
-        }
-    )
-    if "METRICS" in job.outputs:
-        text = json.dumps(figures, indent=2, allow_nan=False)
-        job.outputs.path("METRICS").write_text(text + "\n", "ascii")
-    if "REPORT" in job.outputs:
-        log = [text for level, text in job.feedback.messages if level == "info"]
-        page = _render(template, {**figures, **pictures, "tool": job.tool, "log": log})
-        job.outputs.path("REPORT").write_text(page, "utf-8", "replace")
+    def write(self, template: str, figures: Figures, **pictures: Any) -> None:
+        """Whichever of the two files has a path."""
+        figures = plain(
+            {
+                "format": FORMAT,
+                "tool": self.tool.id,
+                "version": __version__,
+                **figures,
+                "warnings": [text for level, text in self.messages if level == "warning"],
+                "settings": dict(self.settings),
+            }
+        )
+        if self.figures:
+            self.figures.write_text(json.dumps(figures, indent=2, allow_nan=False) + "\n", "ascii")
+        if self.page:
+            log = [text for level, text in self.messages if level == "info"]
+            context = {**figures, **pictures, "tool": self.tool, "log": log, "title": self.title}
+            self.page.write_text(_render(template, context), "utf-8", "replace")
 
 
 def _render(template: str, context: dict[str, Any]) -> str:
@@ -58,12 +59,3 @@ def _render(template: str, context: dict[str, Any]) -> str:
     )
     environment.filters.update(percent=percent, decimal=decimal)
     return environment.get_template(template).render(context)
-
-
-def _shown(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return ", ".join(str(_shown(item)) for item in value)
-    if isinstance(value, RasterInput | VectorInput):
-        details = (value.layer, value.subset) if isinstance(value, VectorInput) else ()
-        return value.title or " | ".join(filter(None, [Path(value.path).name, *details]))
-    return value

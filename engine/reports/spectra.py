@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...algorithms.graph.compute import values_at
 from ...algorithms.training import Training
 from ..reading.cube import CubeLayer
 
@@ -24,7 +25,7 @@ def class_spectra(cube: CubeLayer, training: Training) -> dict[str, Any]:
     places = np.array(wavelengths if spectral else [band.number for band in bands], float)
     order = np.argsort(places, kind="stable")[:: math.ceil(len(bands) / MOST_BANDS)]
     places, sample = places[order], training.bounded(MOST_PIXELS)
-    values = cube.at(sample.pixels)[:, order]
+    values = values_at(cube, sample.pixels)[:, order]
     levels = np.array(
         [
             np.percentile(values[sample.labels == label], [10, 50, 90], axis=0)

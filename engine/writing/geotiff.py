@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -18,17 +19,25 @@ from rasterio.io import DatasetWriter
 from ...errors import HyperloomError
 from ...version import __version__
 from ..common.grid import Grid
-from ..jobs.running.job import Job
 from ..reading.rasters import block_counts, block_extent
 
 BLOCK = 128
 
 
+@dataclass(frozen=True)
+class TiffOptions:
+    """The tool and settings that a raster records, and the threads that compress it."""
+
+    tool: str = ""
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    threads: int = 1
+
+
 @contextmanager
 def create_geotiff(
-    job: Job,
     path: Path,
     grid: Grid,
+    options: TiffOptions,
     *,
     names: Sequence[str],
     dtype: str,
@@ -37,8 +46,6 @@ def create_geotiff(
     block: int = BLOCK,
 ) -> Iterator[DatasetWriter]:
     """A raster that records the tool and its settings, and is checked once it is closed."""
-    settings = {p.name: job[p.name] for p in job.tool.settings}
-    settings |= {name: job[name] for name in ("BANDS", "SEED") if job[name] is not None}
     try:
         with rasterio.open(
             path,
@@ -60,12 +67,12 @@ def create_geotiff(
             zlevel=1,
             predictor=3 if np.dtype(dtype).kind == "f" else 1,
             bigtiff="if_safer",
-            num_threads=job.threads,
+            num_threads=options.threads,
         ) as dataset:
             dataset.descriptions = tuple(names)
             dataset.update_tags(
-                HYPERLOOM_TOOL=job.tool.id,
-                HYPERLOOM_SETTINGS=json.dumps(settings),
+                HYPERLOOM_TOOL=options.tool,
+                HYPERLOOM_SETTINGS=json.dumps(options.settings),
                 HYPERLOOM_VERSION=__version__,
             )
             for number, tags in enumerate(band_tags, 1):

@@ -11,24 +11,23 @@ from rasterio import features
 
 from ..common.grid import Grid
 from ..common.legend import Legend
-from ..jobs.running.job import Job
 from .geopackage import write_features
-from .geotiff import create_geotiff, wavelength_tags
+from .geotiff import TiffOptions, create_geotiff, wavelength_tags
 from .styles import image_stretches, style_image, style_polygons
 
 
 def write_cube(
-    job: Job,
     path: Path,
     grid: Grid,
     cube: np.ndarray,
+    options: TiffOptions,
     wavelengths: Sequence[float] = (),
     **tags: str,
 ) -> None:
     """From (rows, cols, bands)."""
     names = [f"Band {number}" for number in range(1, cube.shape[2] + 1)]
     with create_geotiff(
-        job, path, grid, names=names, dtype=cube.dtype.name, nodata=None,
+        path, grid, options, names=names, dtype=cube.dtype.name, nodata=None,
         band_tags=[wavelength_tags(wavelength) for wavelength in wavelengths],
     ) as dataset:  # fmt: skip
         dataset.update_tags(**tags)

@@ -2,117 +2,82 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
 
 import numpy as np
+from rasterio.io import DatasetWriter
 
 from ...algorithms.graph.layer import Layer
-from ...algorithms.graph.tiles import Tile, Window
-from ...algorithms.numerics.parallel import each, spans
+from ..common.grid import Grid
 from ..common.legend import LEGEND_TAG, Legend
-from ..jobs.running.job import Job
-from ..mapping.tiling import block_size, computed_tiles, plan_tiles
-from ..reading.cube import Cube
+from ..mapping.decisions import Decide, MapTile
+from ..mapping.tiling import Mapper, block_size
 from ..reading.pixels import rasterio_window
 from . import styles
-from .geotiff import create_geotiff
-
-# Of their raw size, what compressed rasters seldom go below.
-FLOATS_SHRINK_TO, CLASSES_SHRINK_TO = 0.6, 0.02
+from .geotiff import TiffOptions, create_geotiff
 
 
-@dataclass(frozen=True, eq=False)
-class MapTile:
-    window: Window
-    labels: np.ndarray  # indices into the legend; -1 on nodata
-    confidence: np.ndarray  # NaN on nodata
-    probabilities: np.ndarray | None  # (classes, rows, cols), in code order
-
-
-@dataclass(frozen=True, eq=False)
-class Decide:
-    """Reduces a tile where it was computed, so that a cluster sends back only what is needed."""
-
-    code_order: np.ndarray | None
-
-    def __call__(self, tile: Tile) -> MapTile:
-        shape, order = tile.valid.shape, self.code_order
-        labels, confidence = np.empty(shape, np.int16), np.empty(shape, np.float32)
-        bands = None if order is None else np.empty((len(order), *shape), np.float32)
-
-        def work(rows: slice) -> None:
-            values, valid = tile.values[rows], tile.valid[rows]
-            best = values.argmax(axis=2)
-            labels[rows] = np.where(valid, best, -1)
-            highest = np.take_along_axis(values, best[..., None], 2)[..., 0]
-            confidence[rows] = np.where(valid, highest, np.nan)
-            if bands is not None:
-                bands[:, rows] = np.where(valid, values.transpose(2, 0, 1)[order], np.nan)
-
-        each(work, spans(shape[0], 32))
-        return MapTile(tile.window, labels, confidence, bands)
-
-
-def require_space_for_maps(job: Job, cube: Cube, classes: int) -> None:
-    pixels = cube.grid.shape[0] * cube.grid.shape[1] * cube.coverage
-    sizes = {
-        "OUTPUT": pixels * CLASSES_SHRINK_TO,
-        "CONFIDENCE": pixels * 4 * FLOATS_SHRINK_TO,
-        "PROBABILITY": pixels * 4 * classes * FLOATS_SHRINK_TO,
-    }
-    job.outputs.require_space({name: size for name, size in sizes.items() if name in job.outputs})
+@dataclass(frozen=True)
+class MapFiles:
+    classes: Path
+    probability: Path | None = None
+    confidence: Path | None = None
 
 
 def write_maps(
-    job: Job,
+    files: MapFiles,
     probabilities: Layer,
-    cube: Cube,
+    grid: Grid,
     legend: Legend,
+    mapper: Mapper,
+    options: TiffOptions,
     *,
-    until: float = 99,
     watch: Callable[[MapTile], None] = lambda tile: None,
 ) -> None:
-    """Those of OUTPUT, PROBABILITY and CONFIDENCE that were asked for. ``watch`` sees each tile."""
-    outputs, windows = job.outputs, plan_tiles(job, [probabilities])
+    """Each with its style. ``watch`` sees each tile."""
+    windows = mapper.plan(probabilities)
     dtype, nodata = legend.storage
     code_of = np.append(legend.codes, nodata).astype(dtype)
-    ordered = Legend(tuple(legend.by_code))
-    layouts = {
-        "OUTPUT": (["Class"], dtype, nodata),
-        "CONFIDENCE": (["Confidence"], "float32", np.nan),
-        "PROBABILITY": (list(ordered.names), "float32", np.nan),
-    }
+    ordered, code_order = Legend(tuple(legend.by_code)), np.argsort(legend.codes)
     areas = np.zeros(len(legend) + 1, np.int64)
-    with ExitStack() as files:
-        rasters = {}
-        for name, (names, kind, empty) in layouts.items():
-            if name in outputs:
-                raster = create_geotiff(
-                    job, outputs.path(name), cube.grid,
-                    names=names, dtype=kind, nodata=empty, block=block_size(windows),
-                )  # fmt: skip
-                rasters[name] = files.enter_context(raster)
-                if name != "CONFIDENCE":
-                    rasters[name].update_tags(**{LEGEND_TAG: ordered.to_json()})
+    with ExitStack() as opened:
+        rasters: list[tuple[DatasetWriter, Callable[[MapTile], Any]]] = []
+
+        def start(
+            path: Path,
+            names: Sequence[str],
+            bands: Callable[[MapTile], Any],
+            dtype: str = "float32",
+            nodata: float = np.nan,
+        ) -> DatasetWriter:
+            layout: dict[str, Any] = {"names": names, "dtype": dtype, "nodata": nodata}
+            raster = create_geotiff(path, grid, options, block=block_size(windows), **layout)
+            rasters.append((opened.enter_context(raster), bands))
+            return rasters[-1][0]
+
+        tag = {LEGEND_TAG: ordered.to_json()}
+        classes = start(files.classes, ["Class"], lambda t: code_of[t.labels][None], dtype, nodata)
+        classes.update_tags(**tag)
         if dtype.startswith("uint"):
             colors = {c.code: (*bytes.fromhex(c.color[1:]), 255) for c in legend.classes}
-            rasters["OUTPUT"].write_colormap(1, {nodata: (0, 0, 0, 0), **colors})
-        decide = Decide(np.argsort(legend.codes) if "PROBABILITY" in outputs else None)
-        for tile in computed_tiles(job, probabilities, windows, decide, until=until):
-            bands = {
-                "OUTPUT": code_of[tile.labels][None],
-                "CONFIDENCE": tile.confidence[None],
-                "PROBABILITY": tile.probabilities,
-            }
-            for name, dataset in rasters.items():
-                dataset.write(bands[name], window=rasterio_window(tile.window))
+            classes.write_colormap(1, {nodata: (0, 0, 0, 0), **colors})
+        if files.confidence:
+            start(files.confidence, ["Confidence"], lambda t: t.confidence[None])
+        if files.probability:
+            start(files.probability, ordered.names, lambda t: t.probabilities).update_tags(**tag)
+        decide = Decide(code_order if files.probability else None)
+        for tile in mapper.computed(probabilities, windows, decide):
+            for dataset, bands in rasters:
+                dataset.write(bands(tile), window=rasterio_window(tile.window))
             areas += np.bincount(tile.labels.ravel() + 1, minlength=len(areas))
             watch(tile)
-    styles.style_classes(outputs.path("OUTPUT"), legend)
-    if "CONFIDENCE" in outputs:
-        styles.style_fractions(outputs.path("CONFIDENCE"), styles.CONFIDENCE_RAMP)
-    if "PROBABILITY" in outputs:  # show the commonest class: a rare one looks like an empty map
-        band = 1 + int(areas[1:][np.argsort(legend.codes)].argmax())
-        styles.style_fractions(outputs.path("PROBABILITY"), styles.PROBABILITY_RAMP, band)
+    styles.style_classes(files.classes, legend)
+    if files.confidence:
+        styles.style_fractions(files.confidence, styles.CONFIDENCE_RAMP)
+    if files.probability:  # show the commonest class: a rare one looks like an empty map
+        band = 1 + int(areas[1:][code_order].argmax())
+        styles.style_fractions(files.probability, styles.PROBABILITY_RAMP, band)

@@ -4,40 +4,36 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from ...catalog.declaration import Kind, Parameter, Tool
 from ...errors import HyperloomError
 from ..common import scratch
-from ..common.feedback import Listener
-from ..jobs.running.parameters import RasterInput, VectorInput
+from ..common.workspace import Workspace
 
 SIDECARS = (".aux.xml", ".ovr", ".msk", ".vat.dbf", "-wal", "-shm")
 LAYER_SUFFIXES = (".tif", ".tiff", ".gpkg")
 
 
+@dataclass(frozen=True)
+class Target:
+    path: Path
+    is_folder: bool = False
+    is_geopackage: bool = False
+
+
 class Outputs:
-    def __init__(self, tool: Tool, values: Mapping[str, Any], listener: Listener) -> None:
-        self._listener = listener
-        self._parameters = {p.name: p for p in tool.parameters if p.is_output and values[p.name]}
-        self._targets = {name: _target(p, values[name]) for name, p in self._parameters.items()}
+    """Targets by the names that the user knows. Making one checks that all can be written."""
+
+    def __init__(
+        self, targets: Mapping[str, Target], inputs: Iterable[Path], workspace: Workspace
+    ) -> None:
+        self._targets = {name: target.path for name, target in targets.items()}
+        self._kinds = targets
         self._staging: dict[str, Path] = {}
-        self._scratch: list[Path] = []
-        self._inputs = list(_input_files(tool, values))
-
-    def __enter__(self) -> Outputs:
-        try:
-            self._check()
-        except BaseException:
-            self.__exit__()
-            raise
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        for folder in self._scratch:
-            scratch.remove(folder)
+        self.protect(inputs)
+        self._stage(workspace)
 
     def __contains__(self, name: str) -> bool:
         """Whether the user asked for this output."""
@@ -48,18 +44,16 @@ class Outputs:
         folder = self._staging[name]
         return folder if self._is_folder(name) else folder / self._targets[name].name
 
+    def wanted(self, name: str) -> Path | None:
+        """``path``, if the user asked for this output."""
+        return self.path(name) if name in self else None
+
     def target(self, name: str) -> Path:
         """Where an output will be in the end."""
         return self._targets[name]
 
-    def scratch_folder(self, parent: Path | None = None) -> Path:
-        """A folder that is deleted however the job ends."""
-        self._scratch.append(scratch.make(parent))
-        self._listener({"type": "scratch", "path": str(self._scratch[-1])})
-        return self._scratch[-1]
-
     def protect(self, files: Iterable[str | Path]) -> None:
-        """Refuse to replace any of these files, which the job reads."""
+        """Refuse to replace any of these files, which the run reads."""
         for file in map(Path, files):
             for name, target in self._targets.items():
                 if _same_file(file, target):
@@ -100,10 +94,9 @@ class Outputs:
         return {name: str(target) for name, target in self._targets.items()}
 
     def _is_folder(self, name: str) -> bool:
-        return self._parameters[name].kind is Kind.FOLDER_OUT
+        return self._kinds[name].is_folder
 
-    def _check(self) -> None:
-        self.protect(self._inputs)
+    def _stage(self, workspace: Workspace) -> None:
         seen: dict[str, str] = {}
         for name, target in self._targets.items():
             other = seen.setdefault(os.path.normcase(target), name)
@@ -117,40 +110,16 @@ class Outputs:
                     raise HyperloomError(f"'{target}' is read-only. Choose another {name}.")
                 target.parent.mkdir(parents=True, exist_ok=True)
                 parent = target if target.is_dir() else target.parent
-                self._staging[name] = self.scratch_folder(parent)
+                self._staging[name] = workspace.scratch_folder(parent)
             except OSError as error:
                 raise HyperloomError(
                     f"{name} cannot be written in '{target.parent}': {error.strerror}. "
                     "Choose a folder that you can write to."
                 ) from error
-            if self._parameters[name].kind is Kind.VECTOR_OUT and target.exists():
+            if self._kinds[name].is_geopackage and target.exists():
                 from ..reading.vectors import refuse_to_replace_other_layers
 
                 refuse_to_replace_other_layers(target)
-
-
-def _target(parameter: Parameter, path: Path) -> Path:
-    if parameter.extensions and not path.suffix and not path.is_dir():
-        path = path.with_name(f"{path.name}.{parameter.extensions[0]}")
-    is_layer = parameter.kind in (Kind.RASTER_OUT, Kind.VECTOR_OUT)
-    if is_layer and not path.is_dir() and path.suffix[1:].lower() not in parameter.extensions:
-        raise HyperloomError(
-            f"{parameter.name} is '{path}', but Hyperloom does not write {path.suffix} files. "
-            f"End the name in .{parameter.extensions[0]}."
-        )
-    return path
-
-
-def _input_files(tool: Tool, values: Mapping[str, Any]) -> Iterator[Path]:
-    for parameter in tool.parameters:
-        value = None if parameter.is_output else values[parameter.name]
-        for item in value if isinstance(value, tuple) else [value]:
-            if isinstance(item, Path):
-                yield item
-            elif isinstance(item, RasterInput | VectorInput):
-                yield Path(item.path)
-            if isinstance(item, VectorInput) and item.origin:
-                yield Path(item.origin.partition("|")[0])
 
 
 def _same_file(first: Path, second: Path) -> bool:

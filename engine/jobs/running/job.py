@@ -6,7 +6,6 @@ import errno
 import importlib
 import os
 from collections.abc import Callable, Mapping
-from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,21 +13,29 @@ from ....catalog import all_tools
 from ....catalog.declaration import Tool
 from ....errors import HyperloomError
 from ...common.feedback import Feedback, Listener
+from ...common.sources import RasterInput
+from ...common.workspace import Terms, Workspace
 from ...writing.outputs import Outputs
+from .files import input_files, targets
 from .parameters import checked
+
+TERMS = Terms("BANDS", "MEMORY_MB", "TILE_SIZE", "SCHEDULER", "MODEL")
 
 
 @dataclass
 class Job:
     tool: Tool
     values: dict[str, Any]
-    feedback: Feedback
+    workspace: Workspace  # closed before the outputs are put in place
     outputs: Outputs
-    cleanup: ExitStack  # closed before the outputs are put in place
 
     def __getitem__(self, name: str) -> Any:
         """A checked parameter; None if it was left out or the tool has no such."""
         return self.values.get(name)
+
+    @property
+    def feedback(self) -> Feedback:
+        return self.workspace.feedback
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -37,8 +44,12 @@ class Job:
 
     @property
     def threads(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return self["THREADS"] or cores or 1
+        return self["THREADS"] or all_cores()
+
+
+def all_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return cores or 1
 
 
 def resolve(package: str, reference: str) -> Callable[..., Any]:
@@ -55,11 +66,11 @@ def run_tool(tool_id: str, given: Mapping[str, Any], listener: Listener) -> dict
     values = checked(tool, given)
     feedback = Feedback(listener)
     try:
-        with feedback.listening(), Outputs(tool, values, listener) as outputs:
+        with feedback.listening(), Workspace(feedback) as staging:
+            outputs = Outputs(targets(tool, values), input_files(tool, values), staging)
             feedback.step("Starting", 2, seconds=1)
-            with ExitStack() as cleanup:
-                job = Job(tool, values, feedback, outputs, cleanup)
-                products = _run(job) or {}
+            with Workspace(feedback, TERMS, outputs.protect) as workspace:
+                products = _run(Job(tool, values, workspace, outputs)) or {}
             results = {**outputs.publish(), **products}
     except MemoryError as error:
         raise HyperloomError(
@@ -82,6 +93,7 @@ def _run(job: Job) -> dict[str, Any] | None:
     if job["SCHEDULER"]:
         from ...mapping.cluster import check_cluster
 
-        check_cluster(job)
+        rasters = [value.path for value in job.values.values() if isinstance(value, RasterInput)]
+        check_cluster(job["SCHEDULER"], rasters, TERMS)
     with gdal_environment(), threads(job.threads, job.feedback.heartbeat):
         return resolve("engine.jobs", job.tool.job)(job)

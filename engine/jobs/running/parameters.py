@@ -6,40 +6,14 @@ import math
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ....catalog.declaration import Kind, Parameter, Tool
 from ....errors import HyperloomError
+from ...common.sources import RasterInput, VectorInput
 
 VECTOR_SUFFIXES = {".shp", ".geojson", ".json", ".fgb", ".kml", ".gml", ".csv", ".gpkg", ".sqlite"}
-
-
-@dataclass(frozen=True)
-class RasterInput:
-    path: str
-    crs: str = ""  # WKT that overrides the file's
-    nodata: tuple[tuple[int, float | None, float | None], ...] = ()  # band, low, high
-    ignore_nodata: tuple[int, ...] = ()
-    title: str = ""
-
-    def __str__(self) -> str:
-        return f"'{self.title or self.path}'"
-
-
-@dataclass(frozen=True)
-class VectorInput:
-    path: str
-    layer: str = ""
-    subset: str = ""  # an SQL filter
-    colors: Mapping[str, str] = field(default_factory=dict)  # by class value
-    labels: Mapping[str, str] = field(default_factory=dict)  # names for integer classes
-    title: str = ""
-    origin: str = ""  # the user's own file, when `path` is an export
-
-    def __str__(self) -> str:
-        return f"'{self.title or self.path}'"
 
 
 def checked(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -136,7 +110,7 @@ def _raster(parameter: Parameter, value: Any) -> RasterInput:
     details["path"] = _path(parameter, details["path"])
     details["nodata"] = tuple(map(tuple, details.get("nodata", ())))
     details["ignore_nodata"] = tuple(details.get("ignore_nodata", ()))
-    return RasterInput(**details)
+    return RasterInput(**details, role=parameter.name)
 
 
 def _vector(parameter: Parameter, value: Any) -> VectorInput:
@@ -147,4 +121,4 @@ def _vector(parameter: Parameter, value: Any) -> VectorInput:
         path, _, subset = path.partition("|subset=")
         path, _, layer = path.partition("|layername=")
         details = {"layer": layer, "subset": subset, **details}
-    return VectorInput(**{**details, "path": _path(parameter, path)})
+    return VectorInput(**{**details, "path": _path(parameter, path)}, role=parameter.name)

@@ -8,13 +8,11 @@ from functools import partial
 from typing import Any
 
 from ....algorithms.graph.layer import Layer
-from ....algorithms.training import Training
+from ....algorithms.training import Method
 from ....catalog import all_tools
 from ....catalog.custom import CLASSIFIERS
 from ....catalog.declaration import Tool
 from .job import resolve
-
-Method = Callable[[Layer, Training], Layer]
 
 
 def recipe_of(tool: Tool) -> Callable[..., Layer]:

@@ -1,0 +1,41 @@
+"""Open what a job's parameters name."""
+
+from __future__ import annotations
+
+from ....algorithms.training import Seeds
+from ....errors import HyperloomError
+from ...common.legend import Legend
+from ...reading.cube import CubeLayer, CubeReader
+from ...reading.labels import LabelledPixels, read_labels
+from ...reading.screening import open_unscreened, screened_layer
+from ...reading.training import TrainingData, seeds_among, training_data
+from .job import TERMS, Job
+
+
+def open_reader(job: Job, name: str = "INPUT") -> CubeReader:
+    """The raster parameter ``name`` with all of its bands, within the job's MASK."""
+    return open_unscreened(job[name], job.workspace, job["MASK"])
+
+
+def open_cube(job: Job, name: str = "INPUT") -> CubeLayer:
+    job.feedback.step("Reading the cube", job.feedback.percent + 3, seconds=1)
+    return screened_layer(open_reader(job, name), TERMS, job["BANDS"], job["SEED"])
+
+
+def read_training(job: Job, cube: CubeLayer) -> TrainingData:
+    return training_data(_labels(job, cube), cube)
+
+
+def read_seeds(job: Job, cube: CubeLayer, legend: Legend) -> Seeds:
+    """The optional TRAINING of a job whose classes are already fixed."""
+    if job["TRAINING"]:
+        return seeds_among(_labels(job, cube), cube, legend)
+    if job["MORE_TRAINING"]:
+        raise HyperloomError("MORE_TRAINING adds to TRAINING. Give the first layer as TRAINING.")
+    return Seeds(cube.scene)
+
+
+def _labels(job: Job, cube: CubeLayer) -> LabelledPixels:
+    job.feedback.step("Reading the training data", job.feedback.percent + 3, seconds=1)
+    sources = [job["TRAINING"], *(job["MORE_TRAINING"] or ())]
+    return read_labels(sources, job["CLASS_FIELD"], cube.cube.grid)
