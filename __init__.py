@@ -21,21 +21,21 @@ def classFactory(iface: Any) -> Any:  # noqa: N802 - the name that QGIS calls
 
 
 def __getattr__(name: str) -> Any:
-    # Only a tool's id may start the engine's imports: Python asks here for sub-packages too.
+    # Only a function's name may start the engine's imports: Python asks here for sub-packages too.
     # QGIS asks for qCleanupResources while it unloads the catalog.
     ours = name.islower() and name not in ("catalog", "engine", "plugin", "algorithms")
-    if ours and name in _tool_ids():
-        from .engine.interfaces.api import tool_function
+    if ours and name in _functions():
+        from .engine.interfaces import api
 
-        return tool_function(name)
+        return api.classify_array if name == "classify_array" else api.tool_function(name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_tool_ids()])
+    return sorted([*__all__, *_functions()])
 
 
-def _tool_ids() -> list[str]:
+def _functions() -> list[str]:
     from .catalog import all_tools
 
-    return [tool.id for tool in all_tools().values() if tool.job]
+    return ["classify_array", *(tool.id for tool in all_tools().values() if tool.job)]

@@ -4,14 +4,12 @@
 
 Each draw starts from 5 pixels a class and adds 8 rounds of 10. Both ways look only in the
 labelled area, where the reference can answer. Every labelled pixel that is not yet training is
-tested. Needs the scenes and the scorer in ../shared.
+tested.
 """
 
 from __future__ import annotations
 
 import argparse
-import importlib
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -20,16 +18,16 @@ import geopandas
 import numpy as np
 import rasterio
 from matplotlib.figure import Figure
+from reference import judge
 
 import hyperloom
 
-SCORER = Path(__file__).resolve().parents[2] / "shared" / "tools"
 ROUNDS, COUNT = 8, 10
 SEARCH_AREA = "labelled.tif"
 COLORS = {"Suggested": "#1f5f6e", "Random": "#e0703a"}
 
 
-def learning_curve(judge: Any, scene: Any, seed: int, way: str, folder: Path) -> list[float]:
+def learning_curve(scene: Any, seed: int, way: str, folder: Path) -> list[float]:
     """Overall accuracy in percent, at the start and after each round."""
     samples, test = judge.draw(scene.labels, "pixels:5", seed)
     rng = np.random.default_rng(seed)
@@ -89,17 +87,13 @@ def main() -> None:
     parser.add_argument("--draws", type=int, default=10)
     parser.add_argument("--picture", type=Path)
     options = parser.parse_args()
-    sys.path.insert(0, str(SCORER))
-    judge = importlib.import_module("judge")
     scene = judge.open_scene(options.scene)
     seeds = range(options.first_seed, options.first_seed + options.draws)
     curves = {}
     with tempfile.TemporaryDirectory() as name:
         write_search_area(scene, Path(name, SEARCH_AREA))
         for way in COLORS:
-            curves[way] = np.array(
-                [learning_curve(judge, scene, s, way, Path(name)) for s in seeds]
-            )
+            curves[way] = np.array([learning_curve(scene, s, way, Path(name)) for s in seeds])
             means = " ".join(f"{value:5.1f}" for value in curves[way].mean(axis=0))
             print(f"{way:10} {means}   worst draw {curves[way][:, -1].min():.1f}", flush=True)
     if options.picture:

@@ -11,7 +11,7 @@ from .declaration import Group, Kind, Parameter, Tool
 
 
 def compare_tool(tools: Sequence[Tool]) -> Tool:
-    classifying = {tool.id: tool for tool in tools if tool.job == "classify:run"}
+    classifying = {tool.id: tool for tool in tools if tool.classifies}
     methods = Parameter(
         "METHODS",
         "Methods",

@@ -84,5 +84,10 @@ class Tool:
     citation: str = ""
 
     @property
+    def classifies(self) -> bool:
+        """Whether it learns a class map from a cube and training data."""
+        return self.job == "classify:run"
+
+    @property
     def summary(self) -> str:
         return self.help.split("\n\n")[0]

@@ -5,11 +5,13 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 # All of fast maths except "no NaN" and "no infinity", which would make tests for them vanish.
 _OPTIONS: dict[str, Any] = {
@@ -22,23 +24,42 @@ _OPTIONS: dict[str, Any] = {
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, release the GIL, and keep the machine code for later runs.
 
-    A kernel may call only kernels of its own file, because the cache is keyed by that file.
+    A kernel may use only kernels and constants of its own file, which is the key of its cache.
     """
+    compiled: Any = numba.njit(**_OPTIONS)(function)
     config: Any = numba.config
     usual_folder = config.CACHE_DIR
     try:
-        config.CACHE_DIR = _cache_folder(function.__code__.co_filename)
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # nowhere to write: slower to start, but it works
-        return numba.njit(**_OPTIONS)(function)
+        config.CACHE_DIR = _cache_folder(function.__module__, function.__code__.co_filename)
+        with suppress(RuntimeError):  # nowhere to write: slower to start, but it works
+            compiled._cache = _ForgivingCache(function)
     finally:
         config.CACHE_DIR = usual_folder
+    return compiled
+
+
+class _ForgivingCache(FunctionCache):
+    """What cannot be loaded is compiled again, be it cut short or from another release."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # a full disk, or a damaged index that could not be replaced
+            super().save_overload(sig, data)
 
 
 @cache
-def _cache_folder(source: str) -> str:
-    """Outside the package, whose folder may be read-only."""
+def _cache_folder(module: str, source: str) -> str:
+    """Outside the package, which may be read-only. Code that changes or moves gets a new one."""
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     root = os.environ.get("HYPERLOOM_CACHE") or Path(home or Path.home() / ".cache", "hyperloom")
-    digest = hashlib.sha256(Path(source).read_bytes() + Path(__file__).read_bytes())
+    digest = hashlib.sha256(
+        module.encode() + Path(source).read_bytes() + Path(__file__).read_bytes()
+    )
     return str(Path(root, digest.hexdigest()[:12]))

@@ -1,4 +1,4 @@
-"""Each tool as a Python function."""
+"""The Python functions: one for each tool, and one for arrays."""
 
 from __future__ import annotations
 
@@ -7,10 +7,16 @@ import inspect
 import warnings
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...catalog import all_tools
+from ...catalog.declaration import Tool
+from ...errors import HyperloomError
+from ..common.feedback import Listener
 from ..jobs.running.job import run_tool
+
+if TYPE_CHECKING:
+    from ..jobs.classify_array import Classification
 
 Progress = Callable[[float, str], None]
 
@@ -29,21 +35,20 @@ def tool_function(tool_id: str) -> Callable[..., dict[str, Any]]:
 
     def function(*, progress: Progress | None = None, **given: Any) -> dict[str, Any]:
         signature.bind(**given)
-
-        def listen(event: dict[str, Any]) -> None:
-            if event["type"] == "progress" and progress:
-                progress(event["percent"], event["text"])
-            elif event["type"] == "warning":
-                warnings.warn(event["text"], stacklevel=1)
-
-        results = run_tool(tool_id, {name.upper(): value for name, value in given.items()}, listen)
+        parameters = {name.upper(): value for name, value in given.items()}
+        results = run_tool(tool_id, parameters, _listener(progress))
         gc.collect()  # layers refer to each other, and their arrays are large
         return {name.lower(): value for name, value in results.items()}
 
     function.__name__ = function.__qualname__ = tool_id
     function.__module__ = "hyperloom"
     function.__signature__ = signature  # type: ignore[attr-defined]
-    function.__doc__ = "\n".join(
+    function.__doc__ = docstring(tool)
+    return function
+
+
+def docstring(tool: Tool) -> str:
+    return "\n".join(
         [
             tool.help,
             "",
@@ -53,4 +58,39 @@ def tool_function(tool_id: str) -> Callable[..., dict[str, Any]]:
             "Returns the outputs by keyword. Raises HyperloomError on bad input.",
         ]
     )
-    return function
+
+
+def classify_array(
+    cube: Any, labels: Any, method: str = "classify", **settings: Any
+) -> Classification:
+    """Classify a cube that is held as an array. No file is written and no argument is changed.
+
+    cube: (rows, cols, bands) of real numbers. NaN, or the mask of a masked array, is nodata.
+    labels: (rows, cols) of integer class codes, with 0 for none. Each connected patch of a code
+    counts as one training polygon.
+    method: The id of any classifying tool, such as "threestage" or "custom".
+    settings: That tool's own, and bands, seed, threads, memory_mb, tile_size and progress.
+
+    The result has `classes`, (rows, cols) of the codes with 0 on nodata; `probabilities`,
+    (rows, cols, classes) with NaN on nodata; and `codes`, the class of each of those bands.
+    Raises HyperloomError on bad input.
+    """
+    from ..jobs.classify_array import run
+
+    listener = _listener(settings.pop("progress", None))
+    result = run(cube, labels, method, settings, listener)
+    gc.collect()
+    return result
+
+
+def _listener(progress: Progress | None) -> Listener:
+    if progress is not None and not callable(progress):
+        raise HyperloomError(f"progress is {progress!r}. Give a function of a number and a text.")
+
+    def listen(event: dict[str, Any]) -> None:
+        if event["type"] == "progress" and progress:
+            progress(event["percent"], event["text"])
+        elif event["type"] == "warning":
+            warnings.warn(event["text"], stacklevel=1)
+
+    return listen

@@ -26,6 +26,7 @@ from ..common.sources import RasterInput
 MOST_BANDS = 8192
 CONTAINERS = ("netCDF", "HDF4", "HDF4Image", "HDF5", "HDF5Image")
 WEB_DRIVERS = ("WMS", "WMTS", "WCS", "OGCAPI")
+WEB_ADDRESS = r"(https?|ftp)://"
 ENVI_SUFFIXES = ("", ".bsq", ".bil", ".bip", ".img", ".dat", ".raw", ".bin", ".rfl", ".cube", ".gz")
 
 
@@ -58,7 +59,7 @@ def open_raster(source: RasterInput) -> DatasetReader:
             f"{source} cannot be read as a raster: {str(error).rstrip('.')}. {hint}."
         ) from error
     try:
-        _check_kind(source, dataset)
+        check_kind(source, dataset)
         if dataset.driver == "ENVI":
             _check_envi_size(source, Path(path))
         elif dataset.driver == "GTiff" and not dataset.compression and os.path.isfile(path):
@@ -82,7 +83,7 @@ def grid_of(source: RasterInput, dataset: DatasetReader) -> Grid:
 def _data_file(source: RasterInput) -> str:
     """The path for GDAL, which wants an ENVI cube's data file and not its header."""
     path = Path(source.path)
-    if re.match(r"(https?|ftp)://", source.path):
+    if re.match(WEB_ADDRESS, source.path):
         raise HyperloomError(f"{source} is on the web. Save it as a local GeoTIFF first.")
     if not os.path.exists(path) and not re.match(r"/vsi|\w{2,}:", source.path):
         raise HyperloomError(f"{source} does not exist. Check the path.")
@@ -101,7 +102,7 @@ def _data_file(source: RasterInput) -> str:
     return str(found[0])
 
 
-def _check_kind(source: RasterInput, dataset: DatasetReader) -> None:
+def check_kind(source: RasterInput, dataset: DatasetReader) -> None:
     placed = not dataset.transform.is_identity
     if dataset.driver in WEB_DRIVERS:
         raise HyperloomError(f"{source} is a web layer. Save it as a local GeoTIFF first.")

@@ -40,7 +40,7 @@ def training_data(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
         only = f"only the class '{found.legend.names[present[0]]}'" if len(present) else "no class"
         raise HyperloomError(
             f"{found.title} gives {only} on valid pixels. "
-            "At least two classes are needed: check that it is the right field and the right area."
+            "At least two classes are needed: check that they are the right labels for this area."
         )
     # Numbering classes by their first pixel means that renaming them cannot change the map.
     order = present[np.argsort(first)]

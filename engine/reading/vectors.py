@@ -42,6 +42,8 @@ class Features:
 
 
 def read_features(source: VectorInput, field: str | None = None) -> Features:
+    if source.frame is not None:
+        return _of_frame(source, field)
     if not os.path.exists(source.path) and not source.path.startswith("/vsi"):
         raise HyperloomError(f"{source} does not exist. Check the path.")
     try:
@@ -118,9 +120,33 @@ def _read(source: VectorInput, path: str, field: str | None, encoding: str | Non
     values = data[list(info["fields"]).index(columns[0])].tolist() if columns else []
     if info["encoding"] == "ISO-8859-1":
         values = _as_utf8_if_it_is(values)
-    defined = info["crs"] and not any(name in info["crs"] for name in UNDEFINED_CRS)
-    crs = CRS.from_user_input(info["crs"]) if defined else None
-    return Features(source, shapely.from_wkb(shapes, on_invalid="fix"), values, ids, crs)
+    return Features(
+        source, shapely.from_wkb(shapes, on_invalid="fix"), values, ids, _crs(info["crs"])
+    )
+
+
+def _of_frame(source: VectorInput, field: str | None) -> Features:
+    """A feature's id is its index, if that holds integers, and else its row."""
+    frame, values = source.frame, []
+    try:
+        shapes = shapely.force_2d(np.array(frame.geometry.array, object))
+    except AttributeError as error:
+        raise HyperloomError(f"{source} has no geometry. Name it with set_geometry().") from error
+    if field is not None:
+        fields = [str(name) for name in getattr(frame, "columns", ())]
+        name = _field(source, field, fields)
+        if fields.count(name) > 1:
+            raise HyperloomError(f"{source} has several columns '{name}'. Rename all but one.")
+        column = frame.iloc[:, fields.index(name)]
+        values = [None if no else v for v, no in zip(column.tolist(), column.isna(), strict=True)]
+    numbered = frame.index.dtype.kind in "iu" and not frame.index.hasnans
+    ids = np.array(frame.index if numbered else range(len(frame)), np.int64)
+    return Features(source, shapes, values, ids, _crs(frame.crs and frame.crs.to_wkt()))
+
+
+def _crs(text: str | None) -> CRS | None:
+    defined = text and not any(name in text for name in UNDEFINED_CRS)
+    return CRS.from_user_input(text) if defined else None
 
 
 def _check_table(source: VectorInput) -> None:

@@ -66,9 +66,7 @@ class SetupAlgorithm(ToolAlgorithm):
                 f"'{python}' cannot be the engine: {lacks}. Install what is listed in "
                 f"'{REQUIREMENTS}' there, or leave PYTHON empty to build an environment."
             )
-        _try_tools(python, feedback, start=5)
-        record(python)
-        return python
+        return _proven(python, feedback, start=5)
 
     def _build(self, feedback: Any) -> Path:
         """In a new folder, so that an interruption leaves an earlier engine as it was."""
@@ -77,9 +75,7 @@ class SetupAlgorithm(ToolAlgorithm):
         if python and python.is_relative_to(home()) and python.is_file():
             if not (lacks := _lacks(python, feedback)):
                 feedback.pushInfo("The engine has all its packages already.")
-                _try_tools(python, feedback, start=5)
-                record(python)
-                return python
+                return _proven(python, feedback, start=5)
             feedback.pushInfo(f"Building the engine again: {lacks}.")
         try:
             python = create_environment(Path(tempfile.mkdtemp(prefix=PREFIX, dir=home())), feedback)
@@ -89,11 +85,16 @@ class SetupAlgorithm(ToolAlgorithm):
                     f"The new engine does not work: {lacks}. Make a conda environment with the "
                     f"packages of '{REQUIREMENTS}', and give its Python to this tool as PYTHON."
                 )
-            _try_tools(python, feedback, start=55)
-            record(python)
+            return _proven(python, feedback, start=55)
         finally:
             _remove_unused_environments()
-        return python
+
+
+def _proven(python: Path, feedback: Any, start: float) -> Path:
+    """Only a Python in which the tools have worked becomes the engine."""
+    _try_tools(python, feedback, start)
+    record(python)
+    return python
 
 
 def _remove_unused_environments() -> None:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import errno
 import importlib
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,16 +66,25 @@ def run_tool(tool_id: str, given: Mapping[str, Any], listener: Listener) -> dict
         raise HyperloomError(f"The engine has no tool {tool_id!r}. 'hyperloom --help' lists them.")
     values = checked(tool, given)
     feedback = Feedback(listener)
+    with explaining_failures(TERMS), feedback.listening(), Workspace(feedback) as staging:
+        outputs = Outputs(targets(tool, values), input_files(tool, values), staging)
+        feedback.step("Starting", 2, seconds=1)
+        with Workspace(feedback, TERMS, outputs.protect) as workspace:
+            products = _run(Job(tool, values, workspace, outputs)) or {}
+        results = {**outputs.publish(), **products}
+    listener({"type": "progress", "percent": 100, "text": "Done"})
+    return results
+
+
+@contextmanager
+def explaining_failures(terms: Terms) -> Iterator[None]:
+    """Those of the machine, which can come at any step."""
     try:
-        with feedback.listening(), Workspace(feedback) as staging:
-            outputs = Outputs(targets(tool, values), input_files(tool, values), staging)
-            feedback.step("Starting", 2, seconds=1)
-            with Workspace(feedback, TERMS, outputs.protect) as workspace:
-                products = _run(Job(tool, values, workspace, outputs)) or {}
-            results = {**outputs.publish(), **products}
+        yield
     except MemoryError as error:
         raise HyperloomError(
-            "The machine ran out of memory. Lower MEMORY_MB or TILE_SIZE, or close other programs."
+            f"The machine ran out of memory. Lower {terms.memory} or {terms.tile_size}, or close "
+            "other programs."
         ) from error
     except OSError as error:
         full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
@@ -82,14 +92,17 @@ def run_tool(tool_id: str, given: Mapping[str, Any], listener: Listener) -> dict
         raise HyperloomError(
             f"A file could not be read or written: {error}. {remedy}, then run again."
         ) from error
-    listener({"type": "progress", "percent": 100, "text": "Done"})
-    return results
 
 
 def _run(job: Job) -> dict[str, Any] | None:
     from ....algorithms.numerics.parallel import threads
+    from ...reading.datasets import as_file
     from ...reading.rasters import gdal_environment
 
+    for name, value in job.values.items():
+        if isinstance(value, RasterInput) and value.dataset is not None:
+            with gdal_environment():
+                job.values[name] = as_file(value, job.workspace)
     if job["SCHEDULER"]:
         from ...mapping.cluster import check_cluster
 

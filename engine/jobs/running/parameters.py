@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 import re
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,12 @@ from ....errors import HyperloomError
 from ...common.sources import RasterInput, VectorInput
 
 VECTOR_SUFFIXES = {".shp", ".geojson", ".json", ".fgb", ".kml", ".gml", ".csv", ".gpkg", ".sqlite"}
+ALSO_TAKES = {
+    Kind.RASTER: " or an open rasterio dataset",
+    Kind.VECTOR: " or a GeoDataFrame",
+    Kind.VECTORS: " or a GeoDataFrame, or a list of those",
+    Kind.LAYER: ", a GeoDataFrame or an open rasterio dataset",
+}
 
 
 def checked(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
@@ -88,24 +95,52 @@ def _word(parameter: Parameter, value: Any, choices: tuple[str, ...]) -> str:
 
 def _path(parameter: Parameter, value: Any) -> str:
     if not isinstance(value, str | os.PathLike):
-        raise HyperloomError(f"{parameter.name} takes a file's path, not a {type(value).__name__}.")
+        hint = " For arrays, use classify_array." if hasattr(value, "__array_interface__") else ""
+        raise HyperloomError(
+            f"{parameter.name} takes a file's path{ALSO_TAKES.get(parameter.kind, '')}, "
+            f"not a {type(value).__name__}.{hint}"
+        )
     path = os.path.expanduser(os.fspath(value))
     return os.path.abspath(path) if os.path.exists(path) else path
 
 
+def _is_a(value: Any, module: str, *classes: str) -> bool:
+    """Whoever holds such an object has imported its module, so we need not."""
+    return any(isinstance(value, getattr(sys.modules.get(module), name, ())) for name in classes)
+
+
+def _is_frame(value: Any) -> bool:
+    return _is_a(value, "geopandas", "GeoDataFrame", "GeoSeries")
+
+
+def _is_dataset(value: Any) -> bool:
+    return _is_a(value, "rasterio._io", "DatasetReaderBase")
+
+
 def _looks_like_vector(parameter: Parameter, value: Any) -> bool:
+    if _is_frame(value) or _is_dataset(value):
+        return _is_frame(value)
     if isinstance(value, Mapping) and "kind" in value:
         return value["kind"] == "vector"
-    path = _path(parameter, value["path"] if isinstance(value, Mapping) else value)
+    path = _path(parameter, _details(value)["path"])
     return "|" in path or Path(path).suffix.lower() in VECTOR_SUFFIXES
 
 
 def _details(value: Any) -> dict[str, Any]:
-    details = dict(value) if isinstance(value, Mapping) else {"path": value}
+    details = dict(value) if isinstance(value, Mapping) and "path" in value else {"path": value}
     return {key: item for key, item in details.items() if key != "kind" and item is not None}
 
 
 def _raster(parameter: Parameter, value: Any) -> RasterInput:
+    if _is_dataset(value):
+        if value.closed:
+            raise HyperloomError(
+                f"{parameter.name} is a dataset that has been closed. Give it while it is open, "
+                "or give its path."
+            )
+        behind = getattr(value, "src_dataset", value)  # of a WarpedVRT
+        title = os.path.basename(behind.name) or "dataset"
+        return RasterInput(value.name, title, behind.name, parameter.name, dataset=value)
     details = _details(value)
     details["path"] = _path(parameter, details["path"])
     details["nodata"] = tuple(map(tuple, details.get("nodata", ())))
@@ -115,6 +150,9 @@ def _raster(parameter: Parameter, value: Any) -> RasterInput:
 
 def _vector(parameter: Parameter, value: Any) -> VectorInput:
     """A path may end as in QGIS: ``fields.gpkg|layername=crops|subset=year = 2024``."""
+    if _is_frame(value):
+        title = f"{parameter.keyword} {type(value).__name__}"
+        return VectorInput("", title, role=parameter.name, frame=value)
     details = _details(value)
     path = _path(parameter, details["path"])
     if not os.path.exists(path):
