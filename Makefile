@@ -14,7 +14,6 @@ define apt_install
 endef
 
 .PHONY: setup demo zip test test-setup test-engine test-qgis lint types scan
-.NOTPARALLEL:
 
 setup:
 	$(call apt_install,$(DEBIAN))
@@ -31,17 +30,20 @@ demo: setup
 zip:
 	@$(firstword $(wildcard $(SYSTEM_PYTHON)) python3) scripts/build_zip.py
 
-test: test-setup lint types scan test-engine test-qgis
+# Side by side. Each one's output is printed whole when it ends.
+test: test-setup
+	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target --assume-old=test-setup \
+	  test-qgis lint types scan test-engine
 
 test-setup: setup
 	$(call apt_install,$(TESTING))
 
 test-engine: test-setup
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses=2 --dist=worksteal
 
 # These import QGIS, so they run in its Python.
 test-qgis: test-setup
-	$(SYSTEM_PYTHON) -B -I -m pytest tests/qgis
+	$(SYSTEM_PYTHON) -B -I -m pytest tests/plugin
 
 lint:
 	$(BIN)/ruff check .

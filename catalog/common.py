@@ -7,6 +7,8 @@ from typing import Any
 
 from .declaration import Group, Kind, Parameter, Tool
 
+Settings = tuple[Parameter, ...]
+
 RASTER_FILES = ("tif", "tiff")
 VECTOR_FILES = ("gpkg",)
 
@@ -177,47 +179,34 @@ def components(default: int, help: str = "How many to keep.", maximum: int = 500
     return integer("COMPONENTS", "Components", help, default, 1, maximum)
 
 
+# In all three, `about` is the rest of a `Tool`: its help, recipe and citation.
 def method_tool(
-    id: str,
-    name: str,
-    *,
-    help: str,
-    recipe: str,
-    settings: tuple[Parameter, ...] = (),
-    citation: str = "",
-    group: Group = Group.PUBLISHED,
+    id: str, name: str, *, settings: Settings = (), group: Group = Group.PUBLISHED, **about: Any
 ) -> Tool:
     """``recipe(cube, training, **settings)`` returns a layer of probabilities."""
     parameters = (INPUT, *LABELS, *settings, *SUBSET, *RESOURCES, *MAPS, REPORT, METRICS, MODEL)
-    return Tool(id, name, group, help, parameters, "classify:run", recipe, settings, (), citation)
+    return Tool(
+        id, name, group, parameters=parameters, job="classify:run", settings=settings, **about
+    )
 
 
-def features_tool(
-    id: str,
-    name: str,
-    *,
-    help: str,
-    recipe: str,
-    settings: tuple[Parameter, ...] = (),
-    citation: str = "",
-) -> Tool:
+def features_tool(id: str, name: str, *, settings: Settings = (), **about: Any) -> Tool:
     """``recipe(cube, **settings)`` returns a layer of features."""
     output = replace(OUTPUT, label="Features", help="A float32 raster with named bands.")
     parameters = (INPUT, *settings, *SUBSET, *RESOURCES, output)
-    job = "features:run"
-    return Tool(id, name, Group.FEATURES, help, parameters, job, recipe, settings, (), citation)
+    return Tool(
+        id,
+        name,
+        Group.FEATURES,
+        parameters=parameters,
+        job="features:run",
+        settings=settings,
+        **about,
+    )
 
 
 def refine_tool(
-    id: str,
-    name: str,
-    *,
-    help: str,
-    recipe: str,
-    guided: bool,
-    seeded: bool,
-    settings: tuple[Parameter, ...] = (),
-    citation: str = "",
+    id: str, name: str, *, guided: bool, seeded: bool, settings: Settings = (), **about: Any
 ) -> Tool:
     """``recipe(probabilities, guide=..., seeds=..., **settings)`` returns probabilities.
 
@@ -240,5 +229,6 @@ def refine_tool(
         replace(PROBABILITY, label="Refined probabilities"),
         CONFIDENCE,
     )
-    job = "refine:run"
-    return Tool(id, name, Group.REFINE, help, parameters, job, recipe, settings, (), citation)
+    return Tool(
+        id, name, Group.REFINE, parameters=parameters, job="refine:run", settings=settings, **about
+    )

@@ -1,10 +1,8 @@
-from pathlib import Path
-
 import pytest
-from files import Site
+from files import ROOT, Site
 from hypothesis import HealthCheck, settings
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = ROOT.parent / "shared"
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]

@@ -1,5 +1,6 @@
 """A small scene as files, for tests that run whole tools."""
 
+import json
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from affine import Affine
 import hyperloom
 from hyperloom.engine.jobs.running.job import run_tool
 
+ROOT = Path(__file__).resolve().parents[1]
 CRS = "EPSG:32633"
 TRANSFORM = Affine(10, 0, 400_000, 0, -10, 5_800_000)
 NAMES = ("crop", "forest", "water")
@@ -116,3 +118,8 @@ class Site:
             assert sorted(self.folder.rglob("*")) == before
             return str(error)
         raise AssertionError("the run was not refused")
+
+
+def metrics_of(site, tool="custom", **keywords):
+    done = site.classify(tool, metrics=site.folder / "metrics.json", **keywords)
+    return done, json.loads(Path(done.results["METRICS"]).read_text())

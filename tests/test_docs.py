@@ -8,8 +8,8 @@ import sys
 from pathlib import Path
 
 import pytest
+from files import ROOT
 
-ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 

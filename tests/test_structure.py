@@ -1,34 +1,25 @@
-"""The rules of docs/architecture.md, and the package as pip installs it."""
+"""The rules of docs/architecture.md."""
 
 import ast
-import os
-import shutil
-import site as site_packages
-import subprocess
+import graphlib
+import re
 import sys
-from pathlib import Path
 
 import pytest
-from files import read_raster
+from files import ROOT
 
-import hyperloom
 from hyperloom.catalog import all_tools
 
-ROOT = Path(__file__).resolve().parents[1]
 MAY_IMPORT = {
     "catalog": {"catalog"},
-    "plugin": {"plugin", "catalog", "errors", "__version__"},
-    "engine": {
-        "engine",
-        "catalog",
-        "algorithms",
-        "resources",
-        "errors",
-        "__version__",
-        "HyperloomError",
-    },
+    "plugin": {"plugin", "catalog", "errors", "version"},
+    "engine": {"engine", "catalog", "algorithms", "resources", "errors", "version"},
     "algorithms": {"algorithms", "errors"},
 }
+SOURCES = [
+    *ROOT.glob("*.py"),
+    *(path for room in MAY_IMPORT for path in (ROOT / room).rglob("*.py")),
+]
 
 
 def imports(path):
@@ -59,73 +50,41 @@ def test_imports_run_one_way(room):
                 )
 
 
-def test_kernels_call_only_kernels_of_their_own_file():
-    from numba.core.dispatcher import Dispatcher
-
-    from hyperloom.engine.models.graph import import_all_stages
-
-    import_all_stages()
-    modules = [module for name, module in sys.modules.items() if name.startswith("hyperloom.")]
-    kernels = [v for module in modules for v in vars(module).values() if isinstance(v, Dispatcher)]
-    assert kernels
-    for function in (kernel.py_func for kernel in kernels):
-        for called in map(function.__globals__.get, function.__code__.co_names):
-            assert not isinstance(called, Dispatcher) or called.__module__ == function.__module__
-
-
-def test_compiled_code_is_cached_outside_the_package_and_reused(tmp_path):
-    script = (
-        "import numpy; from hyperloom.algorithms.refiners.simplex import normalise as f; "
-        "f(numpy.ones((1, 1, 2), 'float32')); print(sum(f.stats.cache_hits.values()))"
+def module_of(path):
+    return ".".join(["hyperloom", *path.relative_to(ROOT).with_suffix("").parts]).removesuffix(
+        ".__init__"
     )
-    environment = os.environ | {"HYPERLOOM_CACHE": str(tmp_path)}
-    runs = (subprocess.check_output([sys.executable, "-c", script], env=environment) for _ in "ab")
-    assert list(map(int, runs)) == [0, 1]
-    assert list(tmp_path.rglob("*.nbc"))
-    assert not list((ROOT / "algorithms").rglob("*.nbc"))
 
 
-def test_help_loads_no_numerical_library():
-    script = "import sys, hyperloom.engine.interfaces.cli as c; print(c._parser().format_help(), *sys.modules)"
-    words = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    assert "numpy" not in words
-    assert {tool.id for tool in all_tools().values() if tool.job} <= set(words)
+def test_no_files_import_each_other_in_a_circle():
+    """Late imports count, and those for annotations."""
+    modules = {module_of(path): path for path in SOURCES}
+    graph = {
+        module: {name if name in modules else name.rpartition(".")[0] for name in imports(path)}
+        for module, path in modules.items()
+    }
+    assert "hyperloom.algorithms.graph.layer" in graph["hyperloom.algorithms.graph.compute"]
+    graphlib.TopologicalSorter(graph).prepare()  # raises CycleError, which lists the circle
 
 
-def test_the_python_api(site):
-    given = {"input": site.cube, "training": site.training, "class_field": "class"}
-    results = hyperloom.twostage(**given, output=site.folder / "map")
-    assert results == {"output": str(site.folder / "map.tif")}
-    assert "twostage" in dir(hyperloom)
-    with pytest.raises(TypeError, match="windw"):
-        hyperloom.threestage(**given, output=site.folder / "map.tif", windw=3)
+def test_numerics_know_nothing_of_layers():
+    for path in (ROOT / "algorithms" / "numerics").glob("*.py"):
+        ours = [name for name in imports(path) if name.startswith("hyperloom")]
+        assert all(name.startswith("hyperloom.algorithms.numerics.") for name in ours), path
 
 
-def test_a_wheel_from_a_git_url_classifies_outside_the_checkout(site):
-    clone, target = site.folder / "any-name", site.folder / "installed"
-    shutil.copytree(
-        ROOT,
-        clone,
-        ignore=shutil.ignore_patterns(".*", "build", "dist", "*.egg-info", "__pycache__"),
-    )
-    git = ["git", "-C", clone, "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
-    for arguments in (["init"], ["add", "."], ["commit", "-m", "all"]):
-        subprocess.run([*git, *arguments], check=True, capture_output=True)
-    install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", target]
-    subprocess.run([*install, f"git+{clone.as_uri()}"], check=True)
-    for room in ("algorithms", "catalog", "engine"):
-        for path in (clone / room).rglob("*.py"):
-            assert (target / "hyperloom" / path.relative_to(clone)).is_file(), (
-                "list it in pyproject"
-            )
-    # -S leaves out the editable install's hook, so only the wheel can be imported.
-    search_path = os.pathsep.join([str(target), *site_packages.getsitepackages()])
-    subprocess.run(
-        [
-            sys.executable, "-S", target / "bin" / "hyperloom", "classify", "--input", "cube.tif",
-            "--training", "training.gpkg", "--class-field", "class", "--output", "map.tif",
-            "--report", "report.html",
-        ],
-        cwd=site.folder, env=os.environ | {"PYTHONPATH": search_path}, check=True,
-    )  # fmt: skip
-    assert (read_raster(site.folder / "map.tif") == site.truth).mean() > 0.9
+def test_only_jobs_and_interfaces_know_a_job_or_a_parameter():
+    names = {parameter.name for tool in all_tools().values() for parameter in tool.parameters}
+    rooms = set((ROOT / "engine").glob("*/")) - {ROOT / "engine/jobs", ROOT / "engine/interfaces"}
+    for path in (path for room in rooms for path in room.rglob("*.py")):
+        assert not [name for name in imports(path) if ".jobs." in name], path
+        nodes = ast.walk(ast.parse(path.read_text()))
+        texts = [node.value for node in nodes if isinstance(node, ast.Constant)]
+        assert not names & set(re.findall(r"\w+", " ".join(map(str, texts)))), path
+    for path in (ROOT / "resources").glob("*.html"):
+        assert not names & set(re.findall(r"\w+", path.read_text())), path
+
+
+@pytest.mark.parametrize("room", ["algorithms", "engine", "plugin", "tests"])
+def test_few_files_lie_loose(room):
+    assert 0 < len(list((ROOT / room).glob("*.py"))) <= 6

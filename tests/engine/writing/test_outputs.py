@@ -12,11 +12,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import rasterio
-from files import Site, read_raster, run, write_raster, write_vector
+from files import ROOT, Site, read_raster, run, write_raster, write_vector
 
 import hyperloom
 
-ROOT = Path(__file__).resolve().parents[1]
 COMMAND = Path(sys.executable).with_name("hyperloom")
 
 

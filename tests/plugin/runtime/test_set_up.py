@@ -146,3 +146,18 @@ def test_the_python_of_qgis_is_found_and_never_qgis_itself(tmp_path, executable,
         file.touch()
     found = candidate_pythons(tmp_path / executable, tmp_path / prefix, "3.12")
     assert found[0] == tmp_path / python and tmp_path / executable not in found
+
+
+def test_the_engine_of_the_first_release_is_still_found(inputs, home):
+    """The record as that release wrote it, for an environment of its own making."""
+    (home / "engine-first").parent.mkdir(parents=True)
+    (home / "engine-first").symlink_to(ENGINE.parents[1])
+    packages = (
+        "Jinja2>=3.1 PyMaxflow>=1.3 numba>=0.60 numpy>=1.26 pyogrio>=0.10 rasterio>=1.4 "
+        "scikit-image>=0.22 scikit-learn>=1.4 scipy>=1.11 shapely>=2.1 tensorly>=0.8 "
+        "threadpoolctl>=3.1"
+    )
+    record = {"python": "engine-first/bin/python", "packages": packages.split()}
+    (home / "engine.json").write_text(json.dumps(record))
+    run("twostage", inputs)
+    assert is_right(inputs["OUTPUT"])

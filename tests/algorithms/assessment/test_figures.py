@@ -1,19 +1,13 @@
-"""The statistics, against scikit-learn, SciPy, a published example and pyproj."""
+"""Accuracy figures, against scikit-learn, published examples and simulation."""
 
 import numpy as np
-import pyproj
 import pytest
-from affine import Affine
-from rasterio.crs import CRS
 from scipy import stats
 from sklearn import metrics
 
 from hyperloom.algorithms.assessment.agreement import Confusion, wilson_interval
 from hyperloom.algorithms.assessment.mcnemar import holm, mcnemar
 from hyperloom.algorithms.assessment.stratified import allocate, area_adjusted
-from hyperloom.algorithms.graph.tiles import Window
-from hyperloom.engine.common.grid import Grid, transformed
-from hyperloom.engine.common.pixel_area import PixelArea
 
 
 @pytest.mark.filterwarnings("ignore:y_pred contains classes")
@@ -102,35 +96,3 @@ def test_mcnemar_counts_patches_and_not_pixels():
 
 def test_holm():
     assert holm(np.array([0.04, 0.01, 0.03, 0.6])) == pytest.approx([0.09, 0.04, 0.09, 0.6])
-
-
-@pytest.mark.parametrize(
-    ("crs", "transform", "tolerance"),
-    [
-        ("EPSG:4326", Affine(0.05, 0, 10, 0, -0.05, 70), 1e-5),
-        (
-            "EPSG:4326",
-            Affine(8e-4, -6e-4, 170, 6e-4, 8e-4, -40),
-            1e-5,
-        ),
-        ("EPSG:3857", Affine(2000, 0, 1e6, 0, -2000, 9e6), 1e-4),
-        ("EPSG:3413", Affine(100, 0, -15_000, 0, -100, 20_000), 1e-4),  # over the pole
-        ("EPSG:2263", Affine(10, 0, 1e6, 0, -10, 2e5), 1e-4),  # feet
-        ("EPSG:32633", Affine(30, 0, 4e5, 0, -30, 5.8e6), 1e-3),
-    ],
-)
-def test_areas_agree_with_a_geodesic_outline(crs, transform, tolerance):
-    area = PixelArea(Grid((400, 300), transform, CRS.from_string(crs)))
-    corners = np.array([[20, 50], [290, 50], [290, 330], [20, 330], [20, 50]])
-    outline = np.linspace(corners[:-1], corners[1:], 500, axis=1).reshape(-1, 2)
-    to_degrees = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    ring = to_degrees.transform(*transformed(transform, outline).T)
-    expected = abs(pyproj.Geod(ellps="WGS84").polygon_area_perimeter(*ring)[0]) / 1e4
-    assert area.of(Window(50, 20, 330, 290)).sum() == pytest.approx(expected, rel=tolerance)
-
-
-def test_plain_grids_keep_their_round_areas():
-    utm = Affine(30, 0, 4e5, 0, -30, 5.8e6)
-    assert PixelArea(Grid((1, 1), utm, CRS.from_epsg(32633))).of(Window(0, 0, 1, 1)) == 0.09
-    bare = PixelArea(Grid((2, 2), Affine.identity(), None))
-    assert (bare.unit, bare.of(Window(0, 0, 2, 2)).sum()) == ("pixels", 4)

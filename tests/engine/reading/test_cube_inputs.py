@@ -192,7 +192,7 @@ def test_bad_bands_are_dropped_before_pixels_are_judged(site, clean_map):
 @given(st.text() | st.text("0123456789-,; "))
 def test_any_band_list_is_understood_or_refused(text):
     try:
-        numbers = parse_bands(text, 200)
+        numbers = parse_bands(text, 200, "BANDS")
     except HyperloomError as error:
         assert "BANDS" in str(error)
     else:
