@@ -79,10 +79,10 @@ def main() -> None:
         path, training = make_scene(folder, 1000, None, spread=False)
         cube = screened_layer(open_unscreened(RasterInput(str(path)), workspace), workspace.terms)
         found = read_labels([VectorInput(str(training))], "class", cube.cube.grid)
-        labels = training_data(found, cube).training
+        data = training_data(found, cube)
         rows = [("Reading", *seconds(partial(read, cube)), seconds(path.read_bytes)[0])]
         for method in (threestage, classify):
-            timed = stage_rows(method(cube, labels), rate)
+            timed = stage_rows(method(data.cube, data.training), rate)
             rows += [(f"{name} of `{method.__name__}`", *times) for name, *times in timed]
     print("| Stage | One thread | Two | Speed-up | Floor |\n| --- | ---: | ---: | ---: | ---: |")
     for name, one, two, floor in rows:

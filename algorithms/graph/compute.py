@@ -29,7 +29,7 @@ def compute(layers: Sequence[Layer], window: Window) -> list[Tile]:
     """One window of several layers. What they share is computed once."""
     scene = layers[0].scene
     if scene.is_small and window == scene.whole:
-        return [layer.sample_tiles()[0] for layer in layers]
+        return [layer.blocks()[0] for layer in layers]
     needed = margins(layers)
     last_reader = last_readers(list(needed))
     tiles: dict[Layer, Tile] = {}

@@ -7,6 +7,7 @@ layer is a fitted stage over earlier layers. A layer knows the sample that stage
 
 from __future__ import annotations
 
+import copy
 import inspect
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -22,6 +23,7 @@ from .tiles import Tile, Window
 
 MOST_FEATURES = 8192
 
+Self = TypeVar("Self", bound="Source")
 Fit = TypeVar("Fit", bound=Callable[..., Any])
 
 
@@ -48,15 +50,23 @@ class Layer:
     def forget(self) -> None:
         """Free what was kept for fitting."""
         self.fitted: dict[object, Any] = {}
+        self._blocks: list[Tile] | None = None
         self._sample_tiles: list[Tile] | None = None
         # Flat pixel indices, ascending, and their values: what `gather` has computed so far.
         self.known = np.empty(0, np.int64), np.empty((0, self.bands), np.float32)
 
+    def blocks(self) -> list[Tile]:
+        """The whole of a small scene; else a few windows, each computed without a margin."""
+        if self._blocks is None:
+            given = zip(*(layer.blocks() for layer in self.inputs), strict=True)
+            self._blocks = each(self.apply, given)
+        return self._blocks
+
     def sample_tiles(self) -> list[Tile]:
-        """The whole of a small scene; else a few blocks, each computed without a margin."""
+        """What stages are fitted on: the blocks, with all but the scene's ground as nodata."""
         if self._sample_tiles is None:
-            given = zip(*(layer.sample_tiles() for layer in self.inputs), strict=True)
-            self._sample_tiles = each(self.apply, given)
+            blocks, ground = self.blocks(), self.scene.ground
+            self._sample_tiles = list(map(Tile.only, blocks, ground)) if ground else blocks
         return self._sample_tiles
 
     def sample(self, count: int = 20_000) -> np.ndarray:
@@ -95,10 +105,20 @@ class Source(Layer):
         self.scene, self.names, self.read_window = scene, names, read
         self.forget()
 
-    def sample_tiles(self) -> list[Tile]:
-        if self._sample_tiles is None:
-            self._sample_tiles = each(self.read_window, self.scene.sample_windows)
-        return self._sample_tiles
+    def blocks(self) -> list[Tile]:
+        if self._blocks is None:
+            self._blocks = each(self.read_window, self.scene.sample_windows)
+        return self._blocks
+
+    def on(self: Self, scene: Scene) -> Self:
+        """The same raster with another sample to fit on."""
+        other = copy.copy(self)
+        other.scene = scene
+        other.forget()
+        other.known = self.known
+        if scene.sample_windows == self.scene.sample_windows:
+            other._blocks = self._blocks
+        return other
 
 
 def from_array(values: np.ndarray, valid: np.ndarray | None = None, *, seed: int = 0) -> Source:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +20,8 @@ class Scene:
     shape: Shape
     seed: int
     sample_windows: tuple[Window, ...]
+    # For each of those, a mask of the pixels that count in a fit. With none, all do.
+    ground: tuple[np.ndarray, ...] = field(default=(), compare=False)
 
     @property
     def whole(self) -> Window:

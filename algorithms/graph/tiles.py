@@ -68,6 +68,12 @@ class Tile:
         """The rows and columns of ``values`` whose result is kept; the rest is margin."""
         return (self.wanted or self.window).within(self.window)
 
+    def only(self, kept: np.ndarray) -> Tile:
+        """With the pixels outside a mask as nodata."""
+        if kept[self.valid].all():
+            return self
+        return Tile(self.values * kept[..., None], self.valid & kept, self.window, self.wanted)
+
     def crop(self, window: Window, wanted: Window | None = None) -> Tile:
         inside = window.within(self.window).slices
         return Tile(self.values[inside], self.valid[inside], window, wanted)

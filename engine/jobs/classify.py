@@ -21,7 +21,7 @@ def run(job: Job) -> None:
     require_space_for_maps(job, cube.cube, len(data.legend))
     method = method_of(job.tool, job.settings)
     job.feedback.step("Learning from the training data", 20 if wants_report(job) else 35)
-    probabilities = method(cube, data.training)
+    probabilities = method(data.cube, data.training)
     if "MODEL" in job.outputs:
         save_model(
             job.outputs.path("MODEL"), probabilities, cube, data.legend,
@@ -31,6 +31,6 @@ def run(job: Job) -> None:
         make_maps(job, probabilities, cube.cube, data.legend)
         return
     # After the fit, so that folds cannot affect it; before mapping, which frees what they share.
-    account = ClassificationReport(report(job), method, cube, data, job.feedback, until=65)
+    account = ClassificationReport(report(job), method, data, job.feedback, until=65)
     make_maps(job, probabilities, cube.cube, data.legend, watch=account.watch)
     account.write()

@@ -55,7 +55,7 @@ def run(
         data = training_data(found, cube)
         feedback.step("Learning from the training data", 35)
         settings = {setting.keyword: values[setting.keyword] for setting in tool.settings}
-        layer = method_of(tool, settings)(cube, data.training)
+        layer = method_of(tool, settings)(data.cube, data.training)
 
         codes, order = data.legend.codes, np.argsort(data.legend.codes)
         classes = np.zeros(shape, np.int32)

@@ -37,9 +37,8 @@ def run(job: Job) -> None:
     ids = job["METHODS"]
     if len(ids) < 2:
         raise HyperloomError(f"METHODS names only '{ids[0]}'. Choose at least two to compare.")
-    cube = open_cube(job)
-    data = read_training(job, cube)
-    parts = split(data.training)
+    data = read_training(job, open_cube(job))
+    cube, parts = data.cube, split(data.training)
     if not parts.supports_estimate:
         raise HyperloomError(estimate.NO_ESTIMATE)
     estimate.warn_of_weak_classes(parts)

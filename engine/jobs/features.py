@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...algorithms.ground import without_cloud
 from ..writing.features import write_feature_bands
 from .running.inputs import open_cube
 from .running.job import Job
@@ -14,7 +15,7 @@ from .running.results import (
 
 
 def run(job: Job) -> None:
-    cube = open_cube(job)
+    cube = without_cloud(open_cube(job))
     job.feedback.step("Fitting to a sample", 20)
     features = recipe_of(job.tool)(cube, **job.settings)
     size = 4 * features.bands * features.scene.whole.area * cube.cube.coverage

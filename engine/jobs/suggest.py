@@ -39,7 +39,7 @@ def run(job: Job) -> None:
     area = open_mask(job["SEARCH_AREA"], grid, job.workspace)
     data = read_training(job, cube)
     job.feedback.step("Learning from the training data", 35)
-    adviser = Adviser(cube, data.training, job["COUNT"])
+    adviser = Adviser(data.cube, data.training, job["COUNT"])
     tiles = mapper(job)
     windows = [w for w in tiles.plan(adviser.survey) if not area or area.read(w).any()]
     draw = DrawWithin(adviser.draw, area)

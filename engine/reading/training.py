@@ -10,6 +10,7 @@ import numpy as np
 from ...algorithms.graph.compute import read
 from ...algorithms.graph.layer import Source
 from ...algorithms.graph.tiles import Window, cluster
+from ...algorithms.ground import on_labelled_ground
 from ...algorithms.numerics.parallel import each
 from ...algorithms.training import Seeds, Training
 from ...errors import HyperloomError
@@ -24,6 +25,7 @@ MOST_PER_CLASS = 100_000
 
 @dataclass(frozen=True, eq=False)
 class TrainingData:
+    cube: CubeLayer  # with its sample on the labelled ground
     training: Training
     legend: Legend  # in the order of the training's labels
     origins: tuple[Origin, ...]  # by group
@@ -57,7 +59,8 @@ def training_data(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
         log.info(
             "Keeping %s pixels a class at most, spread over its polygons.", f"{MOST_PER_CLASS:,}"
         )
-    return TrainingData(training.thinned(MOST_PER_CLASS), legend, found.origins, found.named)
+    cube, training = on_labelled_ground(cube, training.thinned(MOST_PER_CLASS))
+    return TrainingData(cube, training, legend, found.origins, found.named)
 
 
 def seeds_among(found: LabelledPixels, cube: CubeLayer, legend: Legend) -> Seeds:

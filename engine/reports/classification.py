@@ -29,12 +29,12 @@ class ClassificationReport:
         self,
         report: Report,
         method: Method,
-        cube: CubeLayer,
         data: TrainingData,
         feedback: Feedback,
         *,
         until: float,
     ) -> None:
+        cube = data.cube
         self._report, self._cube, self._data = report, cube.cube, data
         self._split = split(data.training)
         self._obstacle: str | None = None
