@@ -80,8 +80,8 @@ def classify(
     """Map classes from a cube and a few training polygons or points, with nothing to tune. Start
     here.
 
-    It tries six scales, from single pixels to whole fields, on polygons that it holds out, and
-    the log says which it chose. Fields come out clean, and a city keeps its detail.
+    It weighs five scales, from single pixels to whole fields, on polygons that it holds out,
+    and the log says what it chose and why. Fields come out clean, and a city keeps its detail.
 
     Label three or more separate places for each class. Many small polygons teach it more than
     one large one.

@@ -1,17 +1,19 @@
-"""Choose a scale, fit it to the labels, and fit again with the scene's surest pixels added."""
+"""Weigh the scales, fit their blend, and fit it again with the surest unlabelled pixels added."""
 
 from __future__ import annotations
 
 import logging
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..classifiers.kernel_ridge import KernelRidge, RidgeSettings, balancing_weights, fit_ridge
-from ..graph.compute import gather, values_at
+from ..graph.compute import gather
 from ..graph.layer import Layer
 from ..training import Training
-from .scales import FEWEST_POLYGONS, FINE_GRAIN, Scale, Trial, choose, hold_out, loosen
+from .explanation import explain
+from .scales import PLAIN, SPATIAL, Scale, Weights, blended, weigh
+from .trials import Folds, Trial
 from .views import View, fineness, views
 
 log = logging.getLogger(__name__)
@@ -21,39 +23,69 @@ MOST_TUNING_PIXELS = 600
 MOST_CENTRES = 1000  # mapping takes time in proportion
 UNLABELLED_PIXELS = 500
 SURE_SHARE = 0.7  # of the unlabelled pixels given to each class
-GUESS_WEIGHT = 1 / 40  # beside a label
+GUESS_WEIGHT = 0.01  # beside a label
 GUESSES_PER_CENTRE = 3
+LOOSE_RIDGE = 0.3  # for when some labels are wrong
+CLEARLY_BETTER = 2.0  # in polygons times misfit, which is like a log likelihood
 
 
 def classify(cube: Layer, training: Training) -> Layer:
     """Class probabilities, with every setting chosen from the cube and the training pixels."""
-    return fit_automatically(cube, training)[0]
+    return fit_automatically(cube, training).probabilities
 
 
-def fit_automatically(cube: Layer, training: Training) -> tuple[Layer, Scale]:
-    """A ``KernelRidge`` over the views of the chosen scale, and that scale."""
-    layers = views(cube)
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """How each scale did."""
+
+    folds: Folds
+    trials: dict[Scale, Trial]
+    fineness: float
+
+    @classmethod
+    def of(cls, cube: Layer, training: Training) -> Evidence:
+        layers, tuning = views(cube), training.bounded(MOST_TUNING_PIXELS)
+        values = dict(zip(layers, gather(list(layers.values()), tuning.pixels), strict=True))
+        folds = Folds(values, tuning)
+        trials = {scale: folds.trial(scale.gammas, scale.ridge) for scale in (*PLAIN, *SPATIAL)}
+        return cls(folds, trials, fineness(layers[View.SPECTRUM]))
+
+    @property
+    def weights(self) -> Weights:
+        return weigh(self.trials, self.fineness)
+
+
+@dataclass(frozen=True, eq=False)
+class AutomaticFit:
+    probabilities: Layer  # a `KernelRidge` over the views that count
+    weights: Weights
+    ridge: float
+
+
+def fit_automatically(cube: Layer, training: Training) -> AutomaticFit:
     training = training.bounded(MOST_PIXELS)
-    tuning = training.bounded(MOST_TUNING_PIXELS)
-    gather(list(layers.values()), training.pixels)  # one pass, whose results the layers keep
-    values = {view: values_at(layer, tuning.pixels) for view, layer in layers.items()}
-    trials = hold_out(values, tuning)
-    grain = fineness(layers[View.SPECTRUM])
-    closest = choose(trials, grain)
-    _explain(trials, closest, grain)
-    chosen = loosen(closest, values, tuning)
-    if chosen is not closest:
-        log.info("Some labels contradict others, so the map does not follow every one of them.")
-    inputs = [layers[view] for view in chosen.scale.gammas]
-    model = _self_trained(inputs, training, chosen.scale.settings)
-    return Layer(replace(model, sharpness=chosen.sharpness), *inputs), chosen.scale
+    gather(list(views(cube).values()), training.pixels)  # one pass, whose results the layers keep
+    evidence = Evidence.of(cube, training)
+    explain(evidence.trials, evidence.fineness, evidence.weights)
+    return fit_blend(cube, training, evidence.folds, evidence.weights)
 
 
-def suitable_scale(cube: Layer, training: Training) -> Scale:
-    """Only the choice of scale, for methods that size their own windows by it."""
-    layers, tuning = views(cube), training.bounded(MOST_TUNING_PIXELS)
-    values = dict(zip(layers, gather(list(layers.values()), tuning.pixels), strict=True))
-    return choose(hold_out(values, tuning), fineness(layers[View.SPECTRUM])).scale
+def fit_blend(cube: Layer, training: Training, folds: Folds, weights: Weights) -> AutomaticFit:
+    gammas, ridge = blended(weights)
+    trial = folds.trial(gammas, ridge)
+    if ridge < LOOSE_RIDGE:
+        loose = folds.trial(gammas, LOOSE_RIDGE)
+        if trial.polygons * (trial.misfit - loose.misfit) > CLEARLY_BETTER:
+            log.info("Some labels contradict others, so the map does not follow every one of them.")
+            trial, ridge = loose, LOOSE_RIDGE
+    layers = views(cube)
+    shrinkages = {layers[view]: view.shrinkage for view in gammas}  # two views may be one layer
+    inputs = list(shrinkages)
+    summed = tuple(sum(g for view, g in gammas.items() if layers[view] is one) for one in inputs)
+    settings = RidgeSettings(summed, tuple(shrinkages.values()), ridge)
+    model = _self_trained(inputs, training, settings)
+    model = replace(model, sharpness=trial.sharpness)
+    return AutomaticFit(Layer(model, *inputs), weights, ridge)
 
 
 def _self_trained(inputs: list[Layer], training: Training, settings: RidgeSettings) -> KernelRidge:
@@ -89,22 +121,3 @@ def _surest(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         parts.append(members[leads[members] >= np.quantile(leads[members], 1 - SURE_SHARE)])
     sure = np.concatenate(parts)
     return sure, guesses[sure]
-
-
-def _explain(trials: list[Trial], chosen: Trial, grain: float) -> None:
-    if grain > FINE_GRAIN:
-        log.info("The scene has much fine detail, so smoothing has to win clearly to be used.")
-    if chosen.polygons < FEWEST_POLYGONS:
-        log.info(
-            "Too few polygons or points can be held out to compare scales, so the scene alone "
-            "decides. Label three or more separate places for each class to improve on this."
-        )
-    else:
-        log.info(
-            "Held-out polygons or points that each scale got right (for comparing scales, not "
-            "the map's accuracy): %s.",
-            ", ".join(f"{trial.scale.name} {trial.accuracy:.0%}" for trial in trials),
-        )
-        if any(trial.accuracy > chosen.accuracy for trial in trials):
-            log.info("The choice also weighs how sure each scale was, and how simple it is.")
-    log.info("Chose '%s': it classifies %s.", chosen.scale.name, chosen.scale.explanation)

@@ -107,8 +107,9 @@ class Adviser:
     """Fit one, ``draw`` from each tile of its ``survey``, and pass the results to ``suggest``."""
 
     def __init__(self, cube: Layer, training: Training, count: int) -> None:
-        probabilities, scale = fit_automatically(cube, training)
-        self._model, self._noise = cast(KernelRidge, probabilities.stage), scale.ridge
+        fit = fit_automatically(cube, training)
+        probabilities = fit.probabilities
+        self._model, self._noise = cast(KernelRidge, probabilities.stage), fit.ridge
         self._known = gather(probabilities.inputs, training.bounded(MOST_KNOWN_PIXELS).pixels)
         self._count = count
         self.survey = stack(*probabilities.inputs, Layer(Roughness(), views(cube)[View.COLOUR]))

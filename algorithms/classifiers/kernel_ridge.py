@@ -111,7 +111,7 @@ def fit_ridge(
     offsets = tuple(pixels.mean(axis=0, dtype=float).astype(np.float32) for pixels in views)
     widths = np.sqrt(settings.gammas) if settings.squared else np.array(settings.gammas)
     metrics = tuple(
-        (width * _class_metric(pixels, indicators, shrinkage)).astype(np.float32)
+        (width * class_metric(pixels, indicators, shrinkage)).astype(np.float32)
         for pixels, width, shrinkage in zip(views, widths, settings.shrinkages, strict=True)
     )
     at_centres = [pixels[kept] for pixels in views]
@@ -130,6 +130,11 @@ def fit_ridge(
     return replace(model, coefficients=coefficients.astype(np.float32, order="C"))
 
 
+def similarity(distances: np.ndarray) -> np.ndarray:
+    """The kernel, from d."""
+    return np.square(np.square(4 / (4 + distances)))
+
+
 def balancing_weights(labels: np.ndarray) -> np.ndarray:
     """Halfway to equal classes, with mean 1. Drawn areas say only a little about true ones."""
     weights = np.bincount(labels)[labels] ** -0.5
@@ -141,7 +146,7 @@ def softmax(logits: np.ndarray, axis: int = -1) -> np.ndarray:
     return odds / odds.sum(axis, keepdims=True)
 
 
-def _class_metric(pixels: np.ndarray, indicators: np.ndarray, shrinkage: float) -> np.ndarray:
+def class_metric(pixels: np.ndarray, indicators: np.ndarray, shrinkage: float) -> np.ndarray:
     """Whitens the shrunk within-class covariance; the mean squared distance is then 1."""
     centred = pixels - pixels.mean(axis=0, dtype=float)
     counts = indicators.sum(axis=0)

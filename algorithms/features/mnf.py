@@ -12,6 +12,8 @@ from ..graph.layer import Layer, fitted_once
 from .pca import Projection, covariance, log_fewer_components, with_fixed_signs
 
 MOST_PAIRS = 30_000
+SHORTEST_STRIPE = 24  # pixels
+BORDER_DIRECTIONS = 20
 
 
 def noise_covariance(cube: Layer, lag: int = 1) -> np.ndarray:
@@ -31,6 +33,33 @@ def noise_covariance(cube: Layer, lag: int = 1) -> np.ndarray:
         return np.zeros((cube.bands, cube.bands))
     mean, matrix = covariance(differences)
     return (matrix + np.outer(mean, mean)) / 2
+
+
+def stripe_covariance(cube: Layer) -> np.ndarray:
+    """Of what differs between adjacent columns, or rows, all along them: a detector's stripes.
+
+    Straight borders do that too, but in a few strong directions of the spectrum, whereas stripes
+    differ in every band. So no direction counts for more than the next after those few.
+    """
+    total = np.zeros((cube.bands, cube.bands))
+    for axis in (0, 1):
+        lines = []
+        for tile in cube.sample_tiles():
+            values, valid = tile.values.swapaxes(0, axis), tile.valid.swapaxes(0, axis)
+            linked = (valid[:, 1:] & valid[:, :-1]).astype(np.float32)
+            sums = [
+                np.einsum("ijk,ij->jk", side, linked) for side in (values[:, 1:], values[:, :-1])
+            ]
+            lengths = linked.sum(axis=0)
+            long = lengths >= SHORTEST_STRIPE
+            lines.append((sums[0] - sums[1])[long] / lengths[long, None])
+        steps = np.concatenate(lines).astype(float)
+        if len(steps):
+            spread = np.sqrt(np.mean(steps**2, axis=0)) + 1e-300
+            levels, directions = np.linalg.eigh((steps / spread).T @ (steps / spread))
+            capped = np.clip(levels, 0, max(levels[-BORDER_DIRECTIONS:][0], 0)) / (2 * len(steps))
+            total += (directions * capped) @ directions.T * np.outer(spread, spread)
+    return total
 
 
 def noise_fraction_axes(total: np.ndarray, noise: np.ndarray, ridge: float = 1e-6) -> np.ndarray:

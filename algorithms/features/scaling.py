@@ -50,6 +50,16 @@ class UnitLength(PixelStage):
         return pixels[0] / np.maximum(lengths, np.float32(1e-30))[:, None]
 
 
+@dataclass(frozen=True, eq=False)
+class Compress(PixelStage):
+    """``log(1 + value)`` above zero, continued as a straight line below it."""
+
+    kind = "compress"
+
+    def transform(self, *pixels: np.ndarray) -> np.ndarray:
+        return np.log(1 + np.maximum(pixels[0], 0)) + np.minimum(pixels[0], 0)
+
+
 @fitted_once
 def standardised(layer: Layer) -> Layer:
     """Each band with mean 0 and standard deviation 1 over the scene's sample."""

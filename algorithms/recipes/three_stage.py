@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import logging
 
-from ..automatic.classify import suitable_scale
+from ..automatic.classify import Evidence
+from ..automatic.scales import FIELDS, PATCHES
 from ..classifiers.svm import nusvm
 from ..features.noise_adjusted import noise_adjusted_components
 from ..features.nsw import nsw_components
@@ -16,7 +17,6 @@ from ..training import Training
 log = logging.getLogger(__name__)
 
 WIDE_WINDOW, NARROW_WINDOW = 19, 5  # the paper's, on Indian Pines and on Pavia University
-PATCH_CONTEXT = 3  # from this scale of `classify` on, the scene is made of patches
 FULL_SMOOTHING, LIGHT_SMOOTHING = (0.2, 4.0), (0.02, 0.5)
 WIDEST_LIGHT_WINDOW = 9
 
@@ -68,7 +68,8 @@ def threestage(
 
 
 def _suitable_window(cube: Layer, training: Training) -> int:
-    scale = suitable_scale(cube, training)
-    window = WIDE_WINDOW if scale.context >= PATCH_CONTEXT else NARROW_WINDOW
-    log.info("Using a window of %d, since the scale that suits best is '%s'.", window, scale.name)
+    weights = Evidence.of(cube, training).weights
+    in_patches = weights.get(PATCHES, 0) + weights.get(FIELDS, 0) > 0.5
+    window, best = WIDE_WINDOW if in_patches else NARROW_WINDOW, next(iter(weights))
+    log.info("Using a window of %d; the scale that suits best is '%s'.", window, best.name)
     return window

@@ -24,8 +24,9 @@ TOOLS = (
         "Classify automatically",
         help="Map classes from a cube and a few training polygons or points, with nothing to "
         "tune. Start here.\n\n"
-        "It tries six scales, from single pixels to whole fields, on polygons that it holds out, "
-        "and the log says which it chose. Fields come out clean, and a city keeps its detail.\n\n"
+        "It weighs five scales, from single pixels to whole fields, on polygons that it holds "
+        "out, and the log says what it chose and why. Fields come out clean, and a city keeps its "
+        "detail.\n\n"
         "Label three or more separate places for each class. Many small polygons teach it more "
         "than one large one.",
         recipe="automatic.classify:classify",

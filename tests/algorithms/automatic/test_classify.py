@@ -1,11 +1,19 @@
+import re
+
 import numpy as np
 import pytest
 from files import Site, read_raster, run
 from sklearn.svm import SVC
 
-from hyperloom.algorithms.automatic.classify import classify, fit_automatically
-from hyperloom.algorithms.automatic.scales import hold_out
+from hyperloom.algorithms.automatic.classify import Evidence, classify, fit_automatically
+from hyperloom.algorithms.automatic.scales import PATCHES, PLAIN, SINGLE, SPATIAL, weigh
+from hyperloom.algorithms.automatic.trials import Trial
 from hyperloom.algorithms.automatic.views import View, fineness, views
+from hyperloom.algorithms.classifiers.kernel_ridge import (
+    RidgeSettings,
+    balancing_weights,
+    fit_ridge,
+)
 from hyperloom.algorithms.graph.compute import read, values_at
 from hyperloom.algorithms.graph.layer import from_array
 from hyperloom.algorithms.training import Training
@@ -35,24 +43,74 @@ def accuracy(probabilities, truth):
 
 def test_noisy_fields_are_averaged():
     cube, truth = patchwork(24, noise=1.5)
-    probabilities, scale = fit_automatically(cube, points(cube, truth, [10] * 4))
-    assert scale.context > 0
-    assert accuracy(probabilities, truth) > 0.93
+    fit = fit_automatically(cube, points(cube, truth, [10] * 4))
+    assert set(fit.weights) <= set(SPATIAL)
+    assert accuracy(fit.probabilities, truth) > 0.93
 
 
 def test_objects_of_one_pixel_survive():
     cube, truth = patchwork(1, noise=0.7)
     training, spectra = points(cube, truth, [10] * 4), read(cube).values.reshape(truth.size, -1)
     per_pixel = SVC().fit(spectra[training.pixels], training.labels).score(spectra, truth.ravel())
-    probabilities, scale = fit_automatically(cube, training)
-    assert scale.context == 0
-    assert accuracy(probabilities, truth) > per_pixel - 0.03
+    fit = fit_automatically(cube, training)
+    assert set(fit.weights) <= set(PLAIN)
+    assert accuracy(fit.probabilities, truth) > per_pixel - 0.03
 
 
 @pytest.mark.parametrize("noise", [0.2, 1.0])
 def test_fineness_sees_objects_and_not_noise(noise):
     fine, wide = (fineness(views(patchwork(s, noise)[0])[View.SPECTRUM]) for s in (3, 24))
     assert wide < 0.3 < 0.7 < fine
+
+
+def test_classes_of_different_grain_are_both_mapped():
+    """Two noisy fields that only averaging tells apart, with specks and a path in them."""
+    rng = np.random.default_rng(0)
+    truth = np.repeat([[0] * 48 + [1] * 48], 96, axis=0)
+    truth[rng.random(truth.shape) < 0.02], truth[60] = 2, 3
+    spectra = rng.normal(size=(4, 10)) * np.c_[[0.3, 0.3, 4, 4]]
+    cube = from_array(spectra[truth] + rng.normal(size=(96, 96, 10)))
+    mapped = read(classify(cube, points(cube, truth, [12] * 4))).values.argmax(axis=2)
+    assert min(np.mean(mapped[truth == label] == label) for label in range(4)) > 0.93
+
+
+def test_stripes_are_not_taken_for_fields():
+    cube, truth = patchwork(24, noise=1.5, bands=100)
+    stripes = np.random.default_rng(2).normal(0, 2, (72, 100))
+    striped = from_array(0.3 * (read(cube).values - 5) + stripes)
+    assert accuracy(classify(striped, points(striped, truth, [5] * 4)), truth) > 0.95
+
+
+def test_the_folds_score_as_a_fit_without_them_does():
+    cube, truth = patchwork(12, noise=1.5)
+    training = points(cube, truth, [6] * 4)
+    values = [values_at(views(cube)[view], training.pixels) for view in PATCHES.gammas]
+    settings = RidgeSettings((*PATCHES.gammas.values(),), (0.25,) * len(values), PATCHES.ridge)
+    scores, folds = Evidence.of(cube, training).trials[PATCHES].scores, training.folds(6)
+    for out in (folds == fold for fold in range(6)):
+        known = training.labels[~out]
+        seen, asked = ([view[part] for view in values] for part in (~out, out))
+        model = fit_ridge(seen, known, training.names, settings, balancing_weights(known))
+        np.testing.assert_allclose(scores[out], model.scores(asked), atol=0.02)
+
+
+@pytest.mark.parametrize("winner", [*PLAIN, *SPATIAL], ids=lambda scale: scale.name)
+@pytest.mark.parametrize("grain", [0.1, 0.6])
+def test_any_scale_wins_on_clear_evidence_whatever_the_grain(winner, grain):
+    rng, labels = np.random.default_rng(0), np.arange(60) % 3
+
+    def trial(noise):
+        return Trial(np.eye(3)[labels] - 1 / 3 + rng.normal(0, noise, (60, 3)), labels, np.ones(60))
+
+    weights = weigh({s: trial(0.2 if s is winner else 0.5) for s in (*PLAIN, *SPATIAL)}, grain)
+    assert weights == {winner: 1}
+
+
+@pytest.mark.parametrize(("side", "kind"), [(24, SPATIAL), (2, PLAIN)])
+def test_without_polygons_to_hold_out_the_grain_decides(side, kind):
+    cube, truth = patchwork(side, noise=0.5)
+    weights = fit_automatically(cube, points(cube, truth, [1] * 4)).weights
+    assert sum(weights.get(scale, 0) for scale in kind) > 0.8
 
 
 def test_wrong_labels_are_outvoted():
@@ -69,8 +127,7 @@ def test_a_held_out_polygon_is_not_its_own_witness():
         row, col = 6 * np.array(divmod(place, 8)) + 2
         image[row : row + 2, col : col + 2] = 1 + code
     training = Training.from_image(cube.scene, image)
-    values = {view: values_at(layer, training.pixels) for view, layer in views(cube).items()}
-    trials = hold_out(values, training)
+    trials = Evidence.of(cube, training).trials.values()
     assert {trial.polygons for trial in trials} == {64}
     assert max(trial.accuracy for trial in trials) < 0.7
 
@@ -79,8 +136,7 @@ def test_touching_points_are_held_out_as_one_place():
     cube, _ = patchwork(6, noise=0.3)
     pixels = np.array([0, 1, 10, 20, 30, 31, 74, 104])  # 0, 1, 74 and 30, 31, 104 are chains
     training = Training(cube.scene, pixels, (pixels % 72 > 15) * 1, np.arange(8), ("a", "b"))
-    values = {view: values_at(layer, pixels) for view, layer in views(cube).items()}
-    assert hold_out(values, training)[0].polygons == 4
+    assert Evidence.of(cube, training).trials[SINGLE].polygons == 4
 
 
 @pytest.mark.parametrize("counts", [[1, 1, 1, 1], [1, 8, 8, 8], [3, 900, 900, 900]])
@@ -115,7 +171,8 @@ def test_units_do_not_matter():
 def test_the_log_explains_and_tiles_leave_no_seams(tmp_path):
     site = Site(tmp_path, 280, 300, 6)
     whole = site.classify("classify")
-    assert "Chose '" in whole.log
+    assert re.search(r"Chose how to judge each pixel. '[a-z ]+' \(\d+%\): by ", whole.log)
+    assert "each scale got right" in whole.log
     assert np.mean(site.classify("classify", tile_size=64).map == whole.map) > 0.99
 
 

@@ -1,7 +1,8 @@
 import numpy as np
+import pytest
 import scipy.linalg
 
-from hyperloom.algorithms.features.mnf import mnf
+from hyperloom.algorithms.features.mnf import mnf, stripe_covariance
 from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import from_array
 
@@ -39,3 +40,17 @@ def test_repeated_and_constant_bands_add_no_component():
 def test_pixels_without_neighbours_still_give_components():
     valid = np.indices((40, 50)).sum(axis=0) % 2 == 0
     assert np.isfinite(read(mnf(from_array(ramps_in_noise(), valid))).values).all()
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_stripes_are_measured_and_straight_borders_are_not(axis):
+    rng = np.random.default_rng(0)
+    stripes = rng.normal(0, 2, (400, 60))
+    borders = np.repeat(rng.normal(0, 3, (20, 3)) @ rng.normal(size=(3, 60)), 20, axis=0)
+
+    def variance(columns):
+        values = (columns + rng.normal(size=(100, 400, 60))).swapaxes(0, axis)
+        return np.trace(stripe_covariance(from_array(values))) / 60
+
+    assert variance(stripes) == pytest.approx(4, rel=0.15)
+    assert variance(borders) < 0.05

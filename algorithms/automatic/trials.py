@@ -1,0 +1,128 @@
+"""How a kernel does on polygons that it has not seen."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import scipy.linalg
+
+from ..classifiers.kernel_ridge import balancing_weights, class_metric, similarity, softmax
+from ..numerics.distances import squared_distances
+from ..numerics.parallel import each
+from ..training import Training
+from .views import View
+
+FOLDS = 6
+FEWEST_POLYGONS = 6  # held out; fewer say nothing about how sure the map may be
+
+Values = Mapping[View, np.ndarray]  # each (pixels, bands)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    scores: np.ndarray  # (pixels, classes), of the held-out pixels
+    labels: np.ndarray
+    weights: np.ndarray  # those of one polygon sum to 1
+
+    @property
+    def polygons(self) -> int:
+        return round(self.weights.sum())
+
+    @property
+    def accuracy(self) -> float:
+        return self._mean(self.scores.argmax(axis=1) == self.labels)
+
+    @cached_property
+    def misfit(self) -> float:
+        """The log of the mean squared error.
+
+        The scores are stretched to fit first, or a large ridge would lose for being timid.
+        """
+        classes = self.scores.shape[1]
+        targets = np.eye(classes)[self.labels] - 1 / classes
+        weighted = self.weights[:, None] * self.scores
+        stretch = max(np.sum(weighted * targets), 0) / (np.sum(weighted * self.scores) + 1e-12)
+        return float(np.log(self._mean(np.sum((stretch * self.scores - targets) ** 2, 1)) + 1e-9))
+
+    @property
+    def merit(self) -> float:
+        """The misfit alone favours a close fit to the easy polygons over getting more right."""
+        return 1.5 * self.accuracy - self.misfit
+
+    @property
+    def sharpness(self) -> float:
+        """The factor on the scores whose softmax gives the held-out labels the best odds."""
+        classes = self.scores.shape[1]
+        doubt = 1 / (self.polygons + 2)  # a few polygons, all right, do not prove certainty
+        targets = (1 - doubt) * np.eye(classes)[self.labels] + doubt / classes
+        usual = 2 + 2 * np.log(classes)
+        if self.polygons < FEWEST_POLYGONS:
+            return float(usual / 2)  # so few labels seldom give a good map
+        factors = usual * np.geomspace(0.25, 6, 40)
+        odds = np.log(softmax(factors[:, None, None] * self.scores))
+        return float(factors[np.argmax(np.sum(targets * odds, axis=2) @ self.weights)])
+
+    def _mean(self, values: np.ndarray) -> float:
+        return float(self.weights @ values / max(self.weights.sum(), 1))
+
+
+class Folds:
+    """The distances of each fold, worked out once for all the kernels that are tried.
+
+    A class of one polygon is never held out: it would be its own witness.
+    """
+
+    def __init__(self, values: Values, training: Training) -> None:
+        self._training = training = _touching_joined(training)
+        self._weights = 1 / np.bincount(training.groups)[training.groups]
+        self._tested = np.bincount(training.labels, self._weights)[training.labels] > 1.5
+        folds = np.where(self._tested, training.folds(FOLDS), -1)
+        self._held_out = [folds == fold for fold in np.unique(folds[self._tested])]
+
+        def distances(fold: int) -> dict[View, np.ndarray]:
+            """To the fold's own pixels: from those, and then from its held-out ones."""
+            out, found = self._held_out[fold], {}
+            indicators = np.eye(training.classes)[training.labels[~out]]
+            for view, pixels in values.items():
+                seen = pixels[~out]
+                asked = np.vstack([seen, pixels[out]])
+                metric = class_metric(seen, indicators, view.shrinkage).astype(np.float32)
+                placed = (asked - seen.mean(axis=0)) @ metric
+                found[view] = np.sqrt(squared_distances(placed, placed[: len(seen)]))
+                np.fill_diagonal(found[view], 0)
+            return found
+
+        self._distances = each(distances, range(len(self._held_out)))
+
+    def trial(self, gammas: Mapping[View, float], ridge: float) -> Trial:
+        labels, classes, tested = self._training.labels, self._training.classes, self._tested
+        scores = np.zeros((len(labels), classes))
+
+        def attempt(fold: int) -> None:
+            out, distances = self._held_out[fold], self._distances[fold]
+            known, total = (
+                labels[~out],
+                sum(np.float32(g) * distances[v] for v, g in gammas.items()),
+            )
+            among, across = np.split(similarity(np.asarray(total)), [len(known)])
+            system = among + np.diag(ridge / balancing_weights(known))
+            factors = scipy.linalg.lu_factor(system, overwrite_a=True, check_finite=False)
+            targets = np.eye(classes)[known] - 1 / classes
+            scores[out] = across @ scipy.linalg.lu_solve(factors, targets, check_finite=False)
+
+        each(attempt, range(len(self._held_out)))
+        return Trial(scores[tested], labels[tested], self._weights[tested])
+
+
+def _touching_joined(training: Training) -> Training:
+    """Polygons of one class that touch, even at a corner, are one place."""
+    (rows, cols), labels = training.positions, training.labels
+    groups = np.unique(training.groups, return_inverse=True)[1]
+    touching = (np.abs(rows[:, None] - rows) <= 1) & (np.abs(cols[:, None] - cols) <= 1)
+    touching &= (labels[:, None] == labels) & (groups[:, None] != groups)
+    for first, second in np.argwhere(touching):
+        groups[groups == groups[second]] = groups[first]
+    return replace(training, groups=groups)
