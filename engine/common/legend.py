@@ -11,7 +11,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from itertools import count
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,8 @@ log = logging.getLogger(__name__)
 
 MOST_CLASSES = 100
 LARGEST_CODE = 2**31 - 1
+UNKNOWN_CODE = 254  # far from most codes, and still a byte that is never nodata
+UNKNOWN_COLORS = ("#ff00ff", "#000000")
 LEGEND_TAG = "HYPERLOOM_CLASSES"
 
 # Neighbours in the list differ in both hue and lightness.
@@ -49,6 +51,10 @@ class MapClass:
     code: int
     name: str
     color: str
+    unknown: bool = False  # the pixels that are like no class; never to be matched with one
+
+    def as_entry(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value is not False}
 
 
 @dataclass(frozen=True)
@@ -91,14 +97,32 @@ class Legend:
             keys, wanted = list(self.codes), entry.code
         return keys.index(wanted) if wanted in keys else None
 
+    def with_unknown(self) -> Legend:
+        """With one more class at the end, whose code, name and colour no other has."""
+        high = self.codes.max()
+        codes = chain(
+            [UNKNOWN_CODE] if high < UNKNOWN_CODE else [], range(high + 1, LARGEST_CODE), count(1)
+        )
+        names = chain(["Unknown", "Unknown cover"], (f"Unknown cover {n}" for n in count(2)))
+        colors = chain(UNKNOWN_COLORS, map(default_color, count()))
+        entry = MapClass(
+            next(code for code in codes if code not in self.codes),
+            next(name for name in names if class_key(name) not in map(class_key, self.names)),
+            next(c for c in colors if c not in [other.color.lower() for other in self.classes]),
+            unknown=True,
+        )
+        return Legend((*self.classes, entry))
+
     def to_json(self) -> str:
-        return json.dumps([asdict(entry) for entry in self.classes])
+        return json.dumps([entry.as_entry() for entry in self.classes])
 
     @classmethod
     def from_entries(cls, entries: Iterable[Mapping[str, Any]]) -> Legend:
         """From what ``to_json`` wrote. Raises ValueError, KeyError or TypeError on other data."""
         classes = tuple(
-            MapClass(int(entry["code"]), str(entry["name"]), str(entry["color"]))
+            MapClass(
+                int(entry["code"]), str(entry["name"]), str(entry["color"]), "unknown" in entry
+            )
             for entry in entries
         )
         distinct = len({entry.code for entry in classes}) == len(classes) > 0

@@ -69,7 +69,7 @@ def save_model(
         "written_by": __version__,
         "tool": tool,
         "settings": settings,
-        "classes": [asdict(entry) for entry in legend.classes],
+        "classes": [entry.as_entry() for entry in legend.classes],
         "cube_bands": len(cube.cube.all_bands),
         "bands": [asdict(ModelBand(b.number, b.name, b.wavelength)) for b in cube.cube.bands],
         "value_range": value_range(cube),
