@@ -27,7 +27,7 @@ from hyperloom.engine.common.sources import RasterInput
 from hyperloom.engine.common.workspace import Workspace
 from hyperloom.engine.reading.screening import open_unscreened, screened_layer
 
-RULES = [Rule(*values) for values in product((4, 7, 12), (0, 0.18, 0.3), (10, 20), (0, 2))]
+RULES = [Rule(*values) for values in product((4, 6, 10), (0, 0.18, 0.3), (10, 20), (0, 2))]
 TESTED = 1000  # pixels of each draw
 
 
@@ -44,7 +44,7 @@ def scores(cube: Source, labels: np.ndarray, protocol: str, seed: int) -> list[f
     tested = np.random.default_rng(seed).permutation(np.flatnonzero(test))[:TESTED]
     evidence, found, accuracies = Evidence.of(cube, training), {}, []
     for rule in RULES:
-        weights = weigh(evidence.trials, evidence.fineness, rule)
+        weights = weigh(evidence.trials, evidence.fineness, evidence.size, rule)
         alike = frozenset((scale, round(4 * weight)) for scale, weight in weights.items())
         if alike not in found:  # weights within an eighth give all but the same map
             fit = fit_blend(cube, training, evidence.folds, weights)

@@ -41,6 +41,7 @@ class Evidence:
     folds: Folds
     trials: dict[Scale, Trial]
     fineness: float
+    size: float  # of a typical polygon, in pixels
 
     @classmethod
     def of(cls, cube: Layer, training: Training) -> Evidence:
@@ -48,11 +49,12 @@ class Evidence:
         values = dict(zip(layers, gather(list(layers.values()), tuning.pixels), strict=True))
         folds = Folds(values, tuning)
         trials = {scale: folds.trial(scale.gammas, scale.ridge) for scale in (*PLAIN, *SPATIAL)}
-        return cls(folds, trials, fineness(layers[View.SPECTRUM]))
+        size = float(np.median(np.unique(training.groups, return_counts=True)[1]))
+        return cls(folds, trials, fineness(layers[View.SPECTRUM]), size)
 
     @property
     def weights(self) -> Weights:
-        return weigh(self.trials, self.fineness)
+        return weigh(self.trials, self.fineness, self.size)
 
 
 @dataclass(frozen=True, eq=False)

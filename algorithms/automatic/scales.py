@@ -58,19 +58,22 @@ Weights = dict[Scale, float]
 class Rule:
     """The constants of the weighing, as log odds. benchmarks/leave_out.py chooses them."""
 
-    trust: float = 7.0  # for a unit of `Trial.merit`, when polygons are many
-    flattery: float = 0.18  # the merit that context gains merely from polygons being pure
+    trust: float = 6.0  # for a unit of `Trial.merit`, when polygons are many
+    flattery: float = 0.18  # the merit that context gains merely from small polygons being pure
     grain: float = 20.0  # against context, for a unit of fineness
     mixing: float = 2.0  # for mixed pixels over single ones, within the share of the two
 
 
 RULE = Rule()
 COARSE, EVEN = 0.25, 0.35  # fineness: all below the first is alike; the second says nothing
+SMALL_POLYGON = 9  # pixels; a larger one takes in mixed pixels too, and flatters less
 DECISIVE = 3  # blending with the wrong kind of scale costs more than with the wrong size
 
 
-def weigh(trials: Mapping[Scale, Trial], fineness: float, rule: Rule = RULE) -> Weights:
-    """Weights that sum to 1, the heaviest first.
+def weigh(
+    trials: Mapping[Scale, Trial], fineness: float, size: float, rule: Rule = RULE
+) -> Weights:
+    """Weights that sum to 1, the heaviest first. ``size`` is the pixels of a typical polygon.
 
     The first question is whether context helps at all. Polygons are drawn in pure places and so
     flatter it, and the scene's grain has a say too. Where it does not help, objects are about
@@ -81,8 +84,9 @@ def weigh(trials: Mapping[Scale, Trial], fineness: float, rule: Rule = RULE) -> 
     plain, spatial = (
         trust * np.array([trials[s].merit for s in kind]) for kind in (PLAIN, SPATIAL)
     )
+    flattery = rule.flattery * np.sqrt(SMALL_POLYGON / max(size, SMALL_POLYGON))
     among = softmax(spatial)
-    odds = DECISIVE * (among @ spatial - plain.max() - trust * rule.flattery)
+    odds = DECISIVE * (among @ spatial - plain.max() - trust * flattery)
     odds += rule.grain * (EVEN - max(fineness, COARSE))
     without, with_context = softmax(np.array([0, odds]))
     shares = np.r_[without * softmax(plain + np.array([rule.mixing, 0])), with_context * among]
