@@ -27,7 +27,7 @@ from hyperloom.engine.common.sources import RasterInput
 from hyperloom.engine.common.workspace import Workspace
 from hyperloom.engine.reading.screening import open_unscreened, screened_layer
 
-RULES = [Rule(*values) for values in product((4, 6, 10), (0, 0.18, 0.3), (10, 20), (0, 2))]
+RULES = [Rule(*values) for values in product((5, 8, 12), (0, 0.14, 0.25), (15, 30), (0, 2))]
 TESTED = 1000  # pixels of each draw
 
 

@@ -14,7 +14,7 @@ from ..training import Training
 from .explanation import explain
 from .scales import PLAIN, SPATIAL, Scale, Weights, blended, weigh
 from .trials import Folds, Trial
-from .views import View, fineness, views
+from .views import fineness, views
 
 log = logging.getLogger(__name__)
 
@@ -50,7 +50,7 @@ class Evidence:
         folds = Folds(values, tuning)
         trials = {scale: folds.trial(scale.gammas, scale.ridge) for scale in (*PLAIN, *SPATIAL)}
         size = float(np.median(np.unique(training.groups, return_counts=True)[1]))
-        return cls(folds, trials, fineness(layers[View.SPECTRUM]), size)
+        return cls(folds, trials, fineness(cube), size)
 
     @property
     def weights(self) -> Weights:

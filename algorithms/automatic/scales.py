@@ -58,16 +58,16 @@ Weights = dict[Scale, float]
 class Rule:
     """The constants of the weighing, as log odds. benchmarks/leave_out.py chooses them."""
 
-    trust: float = 6.0  # for a unit of `Trial.merit`, when polygons are many
-    flattery: float = 0.18  # the merit that context gains merely from small polygons being pure
-    grain: float = 20.0  # against context, for a unit of fineness
+    trust: float = 8.0  # for a unit of `Trial.merit`, when polygons are many
+    flattery: float = 0.14  # the merit that context gains merely from small polygons being pure
+    grain: float = 30.0  # against context, for a unit of fineness
     mixing: float = 2.0  # for mixed pixels over single ones, within the share of the two
 
 
 RULE = Rule()
-COARSE, EVEN = 0.25, 0.35  # fineness: all below the first is alike; the second says nothing
+EVEN, FINEST = 0.32, 0.45  # fineness: the first says nothing, and all beyond the second is alike
 SMALL_POLYGON = 9  # pixels; a larger one takes in mixed pixels too, and flatters less
-DECISIVE = 3  # blending with the wrong kind of scale costs more than with the wrong size
+DECISIVE = 2.5  # blending with the wrong kind of scale costs more than with the wrong size
 
 
 def weigh(
@@ -87,7 +87,7 @@ def weigh(
     flattery = rule.flattery * np.sqrt(SMALL_POLYGON / max(size, SMALL_POLYGON))
     among = softmax(spatial)
     odds = DECISIVE * (among @ spatial - plain.max() - trust * flattery)
-    odds += rule.grain * (EVEN - max(fineness, COARSE))
+    odds += rule.grain * (EVEN - min(fineness, FINEST))
     without, with_context = softmax(np.array([0, odds]))
     shares = np.r_[without * softmax(plain + np.array([rule.mixing, 0])), with_context * among]
     shares[shares < LEAST_WEIGHT] = 0

@@ -114,12 +114,17 @@ def _standardising(total: np.ndarray) -> np.ndarray:
 
 
 @fitted_once
-def fineness(spectrum: Layer) -> float:
+def fineness(cube: Layer) -> float:
     """The share of the contrast at 16 pixels that is there at 4, leaving noise out.
 
-    It is about 0.2 on farmland, and over 0.5 where objects are a few pixels wide.
+    It is about 0.2 on farmland, and over 0.5 where objects are a few pixels wide. MNF picks the
+    smoothest images and so sees too little detail; principal components see every shadow.
     """
-    noise, near, far = (_typical_contrast(spectrum, lag) for lag in (1, 4, 16))
+    return (_fineness(views(cube)[View.SPECTRUM]) + _fineness(views(cube)[View.COLOUR])) / 2
+
+
+def _fineness(layer: Layer) -> float:
+    noise, near, far = (_typical_contrast(layer, lag) for lag in (1, 4, 16))
     return float(np.clip((near - noise) / (far - noise), 0, 1)) if far > noise else 1.0
 
 

@@ -8,7 +8,7 @@ from sklearn.svm import SVC
 from hyperloom.algorithms.automatic.classify import Evidence, classify, fit_automatically
 from hyperloom.algorithms.automatic.scales import PATCHES, PLAIN, SINGLE, SPATIAL, weigh
 from hyperloom.algorithms.automatic.trials import Trial
-from hyperloom.algorithms.automatic.views import View, fineness, views
+from hyperloom.algorithms.automatic.views import fineness, views
 from hyperloom.algorithms.classifiers.kernel_ridge import (
     RidgeSettings,
     balancing_weights,
@@ -59,7 +59,7 @@ def test_objects_of_one_pixel_survive():
 
 @pytest.mark.parametrize("noise", [0.2, 1.0])
 def test_fineness_sees_objects_and_not_noise(noise):
-    fine, wide = (fineness(views(patchwork(s, noise)[0])[View.SPECTRUM]) for s in (3, 24))
+    fine, wide = (fineness(patchwork(s, noise)[0]) for s in (3, 24))
     assert wide < 0.3 < 0.7 < fine
 
 
