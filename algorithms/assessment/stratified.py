@@ -1,22 +1,19 @@
-"""Samples stratified by mapped class, and the accuracy and areas that they estimate.
+"""Stratified samples, and the accuracy and areas that they estimate.
 
-Olofsson, Foody, Herold, Stehman, Woodcock and Wulder (2014), Good practices for estimating area
-and assessing accuracy of land change, Remote Sensing of Environment 148.
+Stehman (2014), Estimating area and map accuracy for stratified random sampling when the strata are
+different from the map classes, International Journal of Remote Sensing 35. Where the strata are the
+mapped classes, it comes to the estimator of Olofsson, Foody, Herold, Stehman, Woodcock and Wulder
+(2014), Remote Sensing of Environment 148.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from .agreement import Z_95, Confusion, ratio
-
-
-class Estimate(NamedTuple):
-    value: np.ndarray
-    margin: np.ndarray  # half the width of the 95% interval
+from .agreement import Confusion, ratio
+from .shares import Estimate, Share
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,38 +22,97 @@ class AreaAdjusted:
     producers: Estimate
     users: Estimate
     areas: Estimate
+    covered: Estimate  # the area of the map that these describe
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """A stratified sample, laid over a map."""
+
+    strata: np.ndarray
+    reference: np.ndarray  # classes; negative if not labelled
+    mapped: np.ndarray  # classes; negative if off the map
+    weights: np.ndarray  # the areas of the pixels that were drawn, in any unit within a stratum
 
 
 def area_adjusted(
     sample: Confusion, mapped_areas: np.ndarray, sample_areas: Confusion | None = None
 ) -> AreaAdjusted:
-    """Weight each mapped class by its area. One that holds no sample is left out.
+    """The strata are the mapped classes. One that holds no sample is left out.
 
     Where pixels differ in size, ``sample_areas`` holds the area of each cell of ``sample``.
     """
-    sizes = sample.counts.sum(axis=0)
-    strata = np.where(sizes > 0, mapped_areas, 0.0)
     found = (sample_areas or sample).counts
-    shares = np.nan_to_num(ratio(found, found.sum(axis=0)))  # of each stratum
-    variances = shares * (1 - shares) / np.maximum(sizes - 1, 1)
-    # One observation shows no variance. Take the largest possible for the classes involved.
-    variances[(sizes == 1) & ((shares > 0) | np.eye(len(sizes), dtype=bool))] = 0.25
-    population = Confusion(shares * strata)
-    areas, producers = population.counts.sum(axis=1), population.producers
-    parts = variances * strata**2  # what each stratum adds to the variance of each class's area
-    own = np.diag(parts)
-    others = (parts - np.diag(own)).sum(axis=1)
+    reference = np.nan_to_num(ratio(found, found.sum(axis=0))).T
+    own = np.eye(len(found), dtype=bool)
+    sizes = sample.counts.sum(axis=0)
+    return _estimates(mapped_areas, sizes, reference * own, reference, own * 1.0, own, ~own)
 
-    def estimate(value: np.ndarray | float, variance: np.ndarray) -> Estimate:
-        return Estimate(
-            np.asarray(value), np.where(np.isnan(value), np.nan, Z_95 * np.sqrt(variance))
-        )
 
+def area_adjusted_across(
+    points: Points, strata_areas: np.ndarray, in_map: np.ndarray
+) -> AreaAdjusted:
+    """The strata are any others. The figures describe the part of them that the map covers.
+
+    ``in_map`` tells for each class whether any pixel is mapped as it.
+    """
+    strata, count, classes = points.strata, len(strata_areas), len(in_map)
+    on_map = points.mapped >= 0
+    tested = on_map & (points.reference >= 0)
+    # Points off the map show how much of a stratum it misses. They need no label for that, so
+    # all of them count, at the rate at which the others were labelled.
+    inside = np.bincount(strata, on_map, count)
+    rate = np.where(inside > 0, np.bincount(strata, tested, count) / np.maximum(inside, 1), 1)
+    counted = np.where(on_map, tested, rate[strata])
+    wholes = np.bincount(strata, counted * points.weights, count)
+
+    def shares(labels: np.ndarray, among: np.ndarray) -> np.ndarray:
+        cells = strata[among] * classes + labels[among]
+        sums = np.bincount(cells, points.weights[among], count * classes).reshape(count, classes)
+        return np.nan_to_num(ratio(sums, wholes[:, None]))
+
+    right = shares(points.mapped, tested & (points.mapped == points.reference))
+    reference, mapped = shares(points.reference, tested), shares(points.mapped, tested)
+    sizes, anywhere = np.bincount(strata, counted, count), np.ones(right.shape, bool)
+    return _estimates(strata_areas, sizes, right, reference, mapped, anywhere & in_map, anywhere)
+
+
+def _estimates(
+    areas: np.ndarray,
+    sizes: np.ndarray,
+    right: np.ndarray,
+    reference: np.ndarray,
+    mapped: np.ndarray,
+    may_map: np.ndarray,
+    may_omit: np.ndarray,
+) -> AreaAdjusted:
+    """From shares of each stratum, as (strata, classes).
+
+    The last two tell where pixels can be mapped as a class, and where as another.
+    """
+    held = sizes > 0
+    areas, sizes = areas[held], sizes[held]
+    right, reference, mapped = right[held], reference[held], mapped[held]
+    may_map, may_omit = may_map[held], may_omit[held]
+
+    def total(shares: np.ndarray) -> np.ndarray:
+        return shares.sum(axis=1, keepdims=True)
+
+    def area(shares: np.ndarray, involved: np.ndarray | bool) -> Estimate:
+        found = Share(areas, sizes, shares, 1 - shares, involved=involved).estimate()
+        return Estimate(*(part * areas.sum() for part in found))
+
+    # A stratum that is no class may hold any, whatever its one point shows.
+    seen = may_map | (reference > 0)
+    producers = Share(areas, sizes, right, reference - right, may_map, may_omit, seen)
+    users = Share(areas, sizes, right, mapped - right, may_map, may_map, may_map)
+    overall = Share(areas, sizes, total(right), total(mapped - right))
     return AreaAdjusted(
-        estimate(population.overall, ratio(own.sum(), strata.sum() ** 2)),
-        estimate(producers, ratio((1 - producers) ** 2 * own + producers**2 * others, areas**2)),
-        estimate(population.users, np.diag(variances)),
-        estimate(areas, own + others),
+        Estimate(*(part[0] for part in overall.estimate())),
+        producers.estimate(),
+        users.estimate(),
+        area(reference, seen),
+        Estimate(*(part[0] for part in area(total(mapped), True))),
     )
 
 

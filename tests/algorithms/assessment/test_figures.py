@@ -41,7 +41,7 @@ def test_the_worked_example_of_olofsson_2014():
     found = area_adjusted(Confusion(by_map.T), hectares)
     assert found.areas.value.round().tolist() == [21_158, 11_686, 285_770, 581_386]
     assert found.areas.margin.round().tolist() == [6_158, 3_756, 15_510, 16_282]
-    assert np.round(found.overall, 2).tolist() == [0.95, 0.02]
+    assert np.round(found.overall[:2], 2).tolist() == [0.95, 0.02]
     assert found.users.value.round(2).tolist() == [0.88, 0.73, 0.93, 0.96]
     assert found.users.margin.round(2).tolist() == [0.07, 0.10, 0.04, 0.02]
     assert found.producers.value.round(2).tolist() == [0.75, 0.85, 0.93, 0.96]
@@ -53,7 +53,7 @@ def test_margins_match_the_scatter_of_repeated_samples():
     areas = np.array([100.0, 300, 600])
     draws = [area_adjusted(Confusion(rng.multinomial(200, shares).T), areas) for _ in range(1500)]
     for name in ("overall", "producers", "users", "areas"):
-        values, margins = np.swapaxes([getattr(draw, name) for draw in draws], 0, 1)
+        values, margins = np.swapaxes([getattr(draw, name)[:2] for draw in draws], 0, 1)
         np.testing.assert_allclose(margins.mean(axis=0), 1.96 * values.std(axis=0), rtol=0.07)
 
 
