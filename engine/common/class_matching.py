@@ -22,23 +22,26 @@ class Match:
 
 
 def match_classes(names: Sequence[str], codes: Sequence[int | None], mapped: Legend) -> list[Match]:
-    """Names come first: the codes of a map made from text follow the alphabet and mean nothing."""
+    """Names come first: the codes of a map made from text follow the alphabet and mean nothing.
+
+    The map's Unknown is no class of cover, so nothing matches it.
+    """
     places: list[int | None] = [None] * len(names)
 
     def pair(key: Callable[[str], object]) -> None:
-        offered = [key(name) for name in mapped.names]
+        offered = [None if c.unknown else key(c.name) for c in mapped.classes]
         for at, name in enumerate(names):
             if places[at] is None and key(name) and offered.count(key(name)) == 1:
                 places[at] = offered.index(key(name))
 
     pair(lambda name: str(class_key(name)))
     pair(_letters)
-    map_codes = mapped.codes.tolist()
+    map_codes = [None if c.unknown else c.code for c in mapped.classes]
     named = [(code, place) for code, place in zip(codes, places, strict=True) if place is not None]
     same_numbering = all(code in (None, map_codes[place]) for code, place in named)
     matches = []
     for name, code, place in zip(names, codes, places, strict=True):
-        if place is None and same_numbering and code in map_codes:
+        if place is None and same_numbering and code is not None and code in map_codes:
             matches.append(Match(name, code, map_codes.index(code), "code"))
         elif place is None:
             matches.append(Match(name, code, None, ""))

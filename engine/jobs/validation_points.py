@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import logging
+import zlib
 
 import numpy as np
 import shapely
 
 from ...algorithms.assessment.stratified import allocate
 from ...errors import HyperloomError
+from ..common.legend import Legend
+from ..common.pixel_area import PixelArea
 from ..reading.class_raster import ClassRaster, open_map
+from ..reading.strata import NUMBER, stored_unit, strata_fields
 from ..writing.geopackage import write_features
 from ..writing.point_style import style_points_to_label
 from .running.job import Job
@@ -44,16 +48,37 @@ def run(job: Job) -> None:
     pixels, labels = _draw(raster, sizes, rng)
     # In random order, so that whoever stops early still has a random sample.
     order = rng.permutation(len(pixels))
-    named = legend.names != tuple(map(str, legend.codes))
+    # Unknown is a stratum, but nothing on the ground is of that class.
+    offered = Legend(tuple(entry for entry in legend.classes if not entry.unknown))
+    named = offered.names != tuple(map(str, offered.codes))
+    pixel_areas, areas, drawn_for = _measure(raster, pixels[order])
     fields = {
-        "point": np.arange(1, len(order) + 1, dtype=np.int32),
+        NUMBER: np.arange(1, len(order) + 1, dtype=np.int32),
         FIELD: np.ma.masked_all(len(order), object if named else np.int32),
-        "stratum": legend.codes[labels[order]].astype(np.int32),
+        **strata_fields(labels[order], pixel_areas, legend.codes, raster.counts, areas, drawn_for),
     }
     path = job.outputs.path("OUTPUT")
     write_features(path, raster.grid, shapely.points(raster.grid.centres(pixels[order])), fields)
-    style_points_to_label(path, FIELD, legend, named=named, number="point")
+    style_points_to_label(path, FIELD, offered, named=named, number=NUMBER)
     log.info("Fill in the field '%s' without looking at the map, then run 'assessaccuracy'.", FIELD)
+    log.info("Keep the other fields as they are: with them, the points suit later maps too.")
+
+
+def _measure(raster: ClassRaster, pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
+    """The areas of some pixels and of each class, and a name that no other map has."""
+    ground = PixelArea(raster.grid)
+    pixel_areas, areas = np.zeros(len(pixels)), np.zeros(len(raster.legend))
+    fingerprint = zlib.crc32(repr([raster.grid.shape, *raster.grid.transform]).encode())
+    fingerprint = zlib.crc32(raster.legend.codes.astype("<i8").tobytes(), fingerprint)
+    for strip in raster.strips:
+        labels, each = raster.read(strip).ravel(), ground.of(strip).ravel()
+        areas += np.bincount(labels + 1, each, len(areas) + 1)[1:]
+        at = pixels - strip.top * strip.right
+        here = (at >= 0) & (at < strip.area)
+        pixel_areas[here] = each[at[here]]
+        fingerprint = zlib.crc32(labels.astype("<i2").tobytes(), fingerprint)
+    unit, factor = stored_unit(raster.grid, ground.unit)
+    return pixel_areas * factor, areas * factor, f"m{fingerprint:08x}-{unit}"
 
 
 def _draw(

@@ -7,6 +7,7 @@ import logging
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from html import unescape
 from itertools import compress
 from pathlib import Path
@@ -63,14 +64,14 @@ class ClassRaster:
             self._dataset = workspace.enter_context(self._warped(dataset, own))
         counts = self._count_codes()
         ours = _our_classes(dataset)
-        described = ours or _other_classes(dataset)
-        if not ours and described.get(0, ("",))[0].casefold() == "unclassified":  # as in ENVI
+        described = {} if ours else _other_classes(dataset)
+        if described.get(0, ("",))[0].casefold() == "unclassified":  # as in ENVI
             counts.pop(0, None)
         classes = []
         for place, code in enumerate(sorted({*counts, *ours})):
-            label, color = described.get(code, ("", ""))
-            color = color if is_color(color) else default_color(place)
-            classes.append(MapClass(code, tidy(label) or str(code), color))
+            entry = ours.get(code) or MapClass(code, *described.get(code, ("", "")))
+            color = entry.color if is_color(entry.color) else default_color(place)
+            classes.append(replace(entry, name=tidy(entry.name) or str(code), color=color))
         self.legend = Legend(tuple(classes))  # in code order
         self.counts = np.array([counts[entry.code] for entry in classes], np.int64)
 
@@ -166,11 +167,11 @@ def open_map(source: RasterInput, workspace: Workspace) -> ClassRaster:
     return raster
 
 
-def _our_classes(dataset: DatasetReader) -> dict[int, tuple[str, str]]:
-    """Names and colours by code, of all the classes that the map was trained on."""
+def _our_classes(dataset: DatasetReader) -> dict[int, MapClass]:
+    """By code, all the classes that the map was trained on, and its Unknown."""
     with suppress(ValueError, KeyError, TypeError):
         ours = Legend.from_entries(json.loads(dataset.tags()[LEGEND_TAG]))
-        return {entry.code: (entry.name, entry.color) for entry in ours.classes}
+        return {entry.code: entry for entry in ours.classes}
     return {}
 
 

@@ -8,12 +8,14 @@ import numpy as np
 import shapely
 
 from ...algorithms.graph.tiles import Window
+from ...catalog.tools.assess import SAMPLE_FIELDS
 from ..common.grid import Grid
 from ..common.legend import Legend, class_key, classes_of
 from ..common.sources import VectorInput
 from .class_raster import NO_CLASS
 from .labels import check_field
 from .shapes import bounding_window, centres_inside, pixel_parts, pixels_of
+from .strata import STRATUM, read_strata
 from .vectors import read_features
 
 log = logging.getLogger(__name__)
@@ -26,21 +28,29 @@ class ReferenceFeatures:
     """Polygons, lines and points, which mean the same pixels as they do in training data."""
 
     def __init__(self, source: VectorInput, field: str, grid: Grid) -> None:
-        self.source, self._shape = source, grid.shape
-        features = read_features(source, field)
+        self.source, self.grid = source, grid
+        features = read_features(source, field, SAMPLE_FIELDS)
         check_field(source, field, features.values)
         classes = classes_of(features.values, source.colors, source.labels)
         self.legend = Legend(tuple(classes.values()))
         # The legend's codes for text are made up, and must not be matched with a map's.
         self.codes = [key if isinstance(key, int) else None for key in classes]
         label_of: dict[object, int] = {key: label for label, key in enumerate(classes)}
-        self._labels = np.array([label_of.get(class_key(v), NO_CLASS) for v in features.values])
+        self.labels = np.array([label_of.get(class_key(v), NO_CLASS) for v in features.values])
         parts, owners = pixel_parts(features, grid)
-        labelled = self._labels[owners] != NO_CLASS
+        self.strata = read_strata(features.extras)
+        if self.strata and not self.strata.recorded.any() and field.strip().casefold() == STRATUM:
+            self.strata = None  # it is the user's word for a class
+        # The (col, row) of each feature with a stratum, labelled or not; NaN if it has no place.
+        self.spots = np.full((len(self.labels) if self.strata else 0, 2), np.nan)
+        if self.strata:
+            centres, at = shapely.get_coordinates(shapely.centroid(parts), return_index=True)
+            self.spots[owners[at]] = centres
+        labelled = self.labels[owners] != NO_CLASS
         self._parts, self._owners = parts[labelled], owners[labelled]
         self.is_points = bool((shapely.get_dimensions(self._parts) == 0).all())
         self._index = shapely.STRtree(self._parts)
-        self._used = np.zeros(len(self._labels), bool)
+        self._used = np.zeros(len(self.labels), bool)
         self._contested = 0
 
     def read(self, strip: Window) -> np.ndarray:
@@ -48,7 +58,7 @@ class ReferenceFeatures:
         covered, touched = np.full((2, strip.area), NO_CLASS, np.int16)
         for at in self._index.query(shapely.box(-1, strip.top - 1, strip.right, strip.bottom)):
             pixels, tiny = self._pixels(self._parts[at], strip)
-            canvas, label = touched if tiny else covered, self._labels[self._owners[at]]
+            canvas, label = touched if tiny else covered, self.labels[self._owners[at]]
             agreed = (canvas[pixels] == NO_CLASS) | (canvas[pixels] == label)
             canvas[pixels] = np.where(agreed, label, CONTESTED)
             self._used[self._owners[at]] |= len(pixels) > 0
@@ -58,7 +68,7 @@ class ReferenceFeatures:
 
     def log_use(self) -> None:
         """Once every strip has been read."""
-        used, blank = self._used.sum(), np.sum(self._labels == NO_CLASS)
+        used, blank = self._used.sum(), np.sum(self.labels == NO_CLASS)
         log.info("Using %d of the %d features of %s.", used, len(self._used), self.source)
         if used < len(self._used):
             log.warning(
@@ -73,7 +83,7 @@ class ReferenceFeatures:
     def _pixels(self, part: shapely.Geometry, strip: Window) -> tuple[np.ndarray, bool]:
         """Flat indices into the strip, and whether the part only touches them."""
         if part.area <= SMALL_POLYGON:
-            pixels, tiny = pixels_of(part, self._shape)
+            pixels, tiny = pixels_of(part, self.grid.shape)
             pixels = pixels - strip.top * strip.right
             return pixels[(pixels >= 0) & (pixels < strip.area)], tiny
         box = bounding_window(part, strip)

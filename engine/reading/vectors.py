@@ -1,4 +1,4 @@
-"""Read a vector layer's geometries and one of its fields."""
+"""Read a vector layer's geometries and some of its fields."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import logging
 import os
 import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -39,21 +39,24 @@ class Features:
     values: list[Any]  # of the field that was asked for
     ids: np.ndarray
     crs: CRS | None
+    extras: dict[str, list[Any]]  # the values of those optional fields that the layer has
 
 
-def read_features(source: VectorInput, field: str | None = None) -> Features:
+def read_features(
+    source: VectorInput, field: str | None = None, optional: Sequence[str] = ()
+) -> Features:
     if source.frame is not None:
-        return _of_frame(source, field)
+        return _of_frame(source, field, optional)
     if not os.path.exists(source.path) and not source.path.startswith("/vsi"):
         raise HyperloomError(f"{source} does not exist. Check the path.")
     try:
         with warnings.catch_warnings(), _plain_path(source.path) as path:
             warnings.simplefilter("ignore")  # of M values and open rings, both dealt with
             try:
-                return _read(source, path, field, None)
+                return _read(source, path, field, optional, None)
             except UnicodeDecodeError:
                 log.warning("%s is not in UTF-8; reading it as Western European text.", source)
-                return _read(source, path, field, "cp1252")
+                return _read(source, path, field, optional, "cp1252")
     except (DataSourceError, DataLayerError, CRSError, ValueError) as error:
         raise HyperloomError(
             f"{source} cannot be read as a vector layer: {str(error).split(';')[0].rstrip('.')}. "
@@ -88,7 +91,9 @@ def _plain_path(path: str) -> Iterator[str]:
         yield str(Path(folder, file.name.replace("!", "_")))
 
 
-def _read(source: VectorInput, path: str, field: str | None, encoding: str | None) -> Features:
+def _read(
+    source: VectorInput, path: str, field: str | None, optional: Sequence[str], encoding: str | None
+) -> Features:
     is_table = Path(source.path).suffix.lower() in (".csv", ".tsv")
     if is_table:
         _check_table(source)
@@ -104,9 +109,11 @@ def _read(source: VectorInput, path: str, field: str | None, encoding: str | Non
             "with the header in the first row."
         )
     columns = [] if field is None else [_field(source, field, list(layout["fields"]))]
+    present = _present(optional, list(layout["fields"]))
     info, ids, shapes, data = pyogrio.raw.read(
         path,
-        columns=None if source.subset else columns,  # a filter may need the other fields
+        # A filter may need the other fields.
+        columns=None if source.subset else list({*columns, *present.values()}),
         where=source.subset or None,
         force_2d=True,
         return_fids=True,
@@ -120,28 +127,31 @@ def _read(source: VectorInput, path: str, field: str | None, encoding: str | Non
     values = data[list(info["fields"]).index(columns[0])].tolist() if columns else []
     if info["encoding"] == "ISO-8859-1":
         values = _as_utf8_if_it_is(values)
-    return Features(
-        source, shapely.from_wkb(shapes, on_invalid="fix"), values, ids, _crs(info["crs"])
-    )
+    extras = {key: data[list(info["fields"]).index(name)].tolist() for key, name in present.items()}
+    geometries = shapely.from_wkb(shapes, on_invalid="fix")
+    return Features(source, geometries, values, ids, _crs(info["crs"]), extras)
 
 
-def _of_frame(source: VectorInput, field: str | None) -> Features:
+def _of_frame(source: VectorInput, field: str | None, optional: Sequence[str]) -> Features:
     """A feature's id is its index, if that holds integers, and else its row."""
-    frame, values = source.frame, []
+    frame = source.frame
     try:
         shapes = shapely.force_2d(np.array(frame.geometry.array, object))
     except AttributeError as error:
         raise HyperloomError(f"{source} has no geometry. Name it with set_geometry().") from error
-    if field is not None:
-        fields = [str(name) for name in getattr(frame, "columns", ())]
-        name = _field(source, field, fields)
+    fields = [str(name) for name in getattr(frame, "columns", ())]
+
+    def values_of(name: str) -> list[Any]:
         if fields.count(name) > 1:
             raise HyperloomError(f"{source} has several columns '{name}'. Rename all but one.")
         column = frame.iloc[:, fields.index(name)]
-        values = [None if no else v for v, no in zip(column.tolist(), column.isna(), strict=True)]
+        return [None if no else v for v, no in zip(column.tolist(), column.isna(), strict=True)]
+
+    values = [] if field is None else values_of(_field(source, field, fields))
+    extras = {key: values_of(name) for key, name in _present(optional, fields).items()}
     numbered = frame.index.dtype.kind in "iu" and not frame.index.hasnans
     ids = np.array(frame.index if numbered else range(len(frame)), np.int64)
-    return Features(source, shapes, values, ids, _crs(frame.crs and frame.crs.to_wkt()))
+    return Features(source, shapes, values, ids, _crs(frame.crs and frame.crs.to_wkt()), extras)
 
 
 def _crs(text: str | None) -> CRS | None:
@@ -184,6 +194,12 @@ def _field(source: VectorInput, wanted: str, fields: list[str]) -> str:
             f"{source} has no field '{wanted}'. Choose from: {', '.join(fields) or '(no fields)'}."
         )
     return alike[0]
+
+
+def _present(wanted: Sequence[str], fields: list[str]) -> dict[str, str]:
+    """The layer's own spelling of each. Some formats put names in capitals."""
+    spellings = {name.strip().casefold(): name for name in fields} | {name: name for name in fields}
+    return {name: spellings[name] for name in wanted if name in spellings}
 
 
 def _as_utf8_if_it_is(values: list[Any]) -> list[Any]:
