@@ -17,6 +17,7 @@ from qgis.core import (
 )
 
 from ...catalog.declaration import Kind, Parameter
+from ...catalog.tools.assess import SAMPLE_FIELDS
 from .rasters import describe_raster
 from .vectors import VectorExport, is_null
 
@@ -126,4 +127,7 @@ class Request:
         )
         if from_path:
             layer.loadDefaultStyle()
-        return VectorExport(layer, source, self._fields, as_file=from_path and not narrowed)
+        # Reference data are the one kind of layer that may be a sample.
+        optional = SAMPLE_FIELDS if parameter.kind is Kind.LAYER else ()
+        as_file = from_path and not narrowed
+        return VectorExport(layer, source, self._fields, optional, as_file=as_file)

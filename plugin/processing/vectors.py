@@ -36,15 +36,28 @@ def is_null(value: Any) -> bool:
 class VectorExport:
     """Made in the main thread, and written in any."""
 
-    def __init__(self, layer: Any, source: Any, fields: Sequence[str], *, as_file: bool) -> None:
-        """With ``as_file``, a plain file is left for the engine to read as a shell would."""
+    def __init__(
+        self,
+        layer: Any,
+        source: Any,
+        fields: Sequence[str],
+        optional: Sequence[str],
+        *,
+        as_file: bool,
+    ) -> None:
+        """With ``as_file``, a plain file is left for the engine to read as a shell would.
+
+        The ``optional`` fields go along with ``fields``, if the layer has them.
+        """
         self._layer = layer  # the source reads from it, so it must stay alive
         self._source = source
         self._title, self._uri = layer.name(), layer.source()
         self._is_file = layer.providerType() == "ogr" and os.path.exists(self._uri.split("|")[0])
         plain = re.fullmatch(r"[^|]+(\|layername=[^|]+)?", self._uri)
         self._as_file = as_file and self._is_file and bool(plain)
-        found = (source.fields().lookupField(name.strip()) for name in fields)
+        found = [source.fields().lookupField(name.strip()) for name in fields]
+        if max(found, default=-1) >= 0:
+            found += [source.fields().lookupField(name) for name in optional]
         self._columns = list(dict.fromkeys(index for index in found if index >= 0))
         self._legend = LegendReader(layer)
 
