@@ -75,6 +75,8 @@ def classify(
     report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
+    leave_unknown: bool = False,
+    novelty: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
 ) -> dict[str, Any]:
     """Map classes from a cube and a few training polygons or points, with nothing to tune. Start
@@ -109,6 +111,10 @@ def classify(
     report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
+    leave_unknown: Leave unknown cover unclassified. Pixels that are like no training class get
+    a class of their own, named Unknown.
+    novelty: Novelty. From 0 to 1: how unlike every training class a pixel is. Above 0.5 it is
+    unknown.
     progress: Called with the percentage done and a few words.
 
     Returns the outputs by keyword. Raises HyperloomError on bad input.
@@ -131,13 +137,16 @@ def applymodel(
     output: _Path,
     probability: _Path | None = None,
     confidence: _Path | None = None,
+    adapt: bool = False,
+    leave_unknown: bool = False,
+    novelty: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
 ) -> dict[str, Any]:
     """Map a scene with a model that a classifying tool saved.
 
-    Bands are matched by wavelength. The scene should be in the same units, and of a similar
-    season and pixel size. A model holds no positions: give training data only if they lie in
-    this scene and should keep their class.
+    Bands are matched by wavelength. The scene should be of a similar season and pixel size; a
+    warning tells if it is unlike the model's own, and adapting often mends that. A model holds
+    no positions: give training data only if they lie in this scene and should keep their class.
 
     input: Cube. A hyperspectral or multispectral raster.
     model: Saved model. A .hlm file.
@@ -160,6 +169,12 @@ def applymodel(
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
+    adapt: Adapt to this scene. Correct each band's gain and offset, without labels, for another
+    date or unit.
+    leave_unknown: Leave unknown cover unclassified. Pixels that are like no training class get
+    a class of their own, named Unknown.
+    novelty: Novelty. From 0 to 1: how unlike every training class a pixel is. Above 0.5 it is
+    unknown.
     progress: Called with the percentage done and a few words.
 
     Returns the outputs by keyword. Raises HyperloomError on bad input.
@@ -249,7 +264,8 @@ def suggestlabels(
     """Find the places whose labels would improve the automatic map most.
 
     Each point stands for a large area that is in doubt. The points are ranked, spread out and
-    kept off mixed edges, and each names its two likeliest classes.
+    kept off mixed edges, and each names its two likeliest classes. Some go to cover that is
+    like no class, and their field 'reason' says so.
 
     Fill in the empty class field where you can, and leave it blank where you cannot. Then give
     the layer as 'More training layers' to any classifying tool, or to this one again.
@@ -2148,10 +2164,10 @@ def assessaccuracy(
     It gives overall and average accuracy, kappa, and each class's producer's accuracy, user's
     accuracy and F1. It also estimates the accuracy and the true class areas of the whole map,
     with 95% intervals. Those need a random sample, such as the points of 'Draw validation
-    points'.
+    points', which may have been drawn for an earlier map.
 
     Classes are matched by name or code. Reference pixels where the map has no data are counted
-    and left out.
+    and left out. Those that it leaves Unknown are errors, and are listed apart.
 
     input: Class map. One band of class codes, from any program.
     reference: Reference data. Labelled points or polygons, or a raster of class codes, in any
@@ -2230,6 +2246,9 @@ def validationpoints(
     Fill in the field 'class' from the ground or a better image, without looking at the map.
     Then give the points to 'Assess accuracy'. Do not move them, skip the hard ones or train on
     them. They are in random order, so you may stop early.
+
+    The other fields record how the points were drawn. Keep them as they are, and the same
+    points can assess any later map of the area.
 
     input: Class map. One band of class codes, from any program.
     count: Points. Shared out by the size of each class.

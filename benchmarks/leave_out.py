@@ -47,7 +47,7 @@ def scores(cube: Source, labels: np.ndarray, protocol: str, seed: int) -> list[f
         weights = weigh(evidence.trials, evidence.fineness, evidence.size, rule)
         alike = frozenset((scale, round(4 * weight)) for scale, weight in weights.items())
         if alike not in found:  # weights within an eighth give all but the same map
-            fit = fit_blend(cube, training, evidence.folds, weights)
+            fit = fit_blend(cube, training, evidence, weights)
             mapped = codes[values_at(fit.probabilities, tested).argmax(axis=1)]
             found[alike] = 100 * np.mean(mapped == labels.flat[tested])
         accuracies.append(found[alike])

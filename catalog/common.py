@@ -115,6 +115,21 @@ CONFIDENCE = Parameter(
     optional=True,
     extensions=RASTER_FILES,
 )
+NOVELTY = Parameter(
+    "NOVELTY",
+    "Novelty",
+    Kind.RASTER_OUT,
+    "From 0 to 1: how unlike every training class a pixel is. Above 0.5 it is unknown.",
+    optional=True,
+    extensions=RASTER_FILES,
+)
+LEAVE_UNKNOWN = Parameter(
+    "LEAVE_UNKNOWN",
+    "Leave unknown cover unclassified",
+    Kind.BOOLEAN,
+    "Pixels that are like no training class get a class of their own, named Unknown.",
+    default=False,
+)
 MODEL = Parameter(
     "MODEL",
     "Saved model",
@@ -181,10 +196,17 @@ def components(default: int, help: str = "How many to keep.", maximum: int = 500
 
 # In all three, `about` is the rest of a `Tool`: its help, recipe and citation.
 def method_tool(
-    id: str, name: str, *, settings: Settings = (), group: Group = Group.PUBLISHED, **about: Any
+    id: str,
+    name: str,
+    *,
+    settings: Settings = (),
+    group: Group = Group.PUBLISHED,
+    more: Settings = (),
+    **about: Any,
 ) -> Tool:
     """``recipe(cube, training, **settings)`` returns a layer of probabilities."""
-    parameters = (INPUT, *LABELS, *settings, *SUBSET, *RESOURCES, *MAPS, REPORT, METRICS, MODEL)
+    outputs = (*MAPS, REPORT, METRICS, MODEL)
+    parameters = (INPUT, *LABELS, *settings, *SUBSET, *RESOURCES, *outputs, *more)
     return Tool(
         id, name, group, parameters=parameters, job="classify:run", settings=settings, **about
     )

@@ -11,6 +11,7 @@ from ..classifiers.kernel_ridge import KernelRidge, RidgeSettings, balancing_wei
 from ..graph.compute import gather
 from ..graph.layer import Layer
 from ..training import Training
+from .calibration import sharpness, unseen_detail
 from .explanation import explain
 from .scales import PLAIN, SPATIAL, Scale, Weights, blended, weigh
 from .trials import Folds, Trial
@@ -69,14 +70,16 @@ def fit_automatically(cube: Layer, training: Training) -> AutomaticFit:
     gather(list(views(cube).values()), training.pixels)  # one pass, whose results the layers keep
     evidence = Evidence.of(cube, training)
     explain(evidence.trials, evidence.fineness, evidence.weights)
-    return fit_blend(cube, training, evidence.folds, evidence.weights)
+    return fit_blend(cube, training, evidence, evidence.weights)
 
 
-def fit_blend(cube: Layer, training: Training, folds: Folds, weights: Weights) -> AutomaticFit:
+def fit_blend(
+    cube: Layer, training: Training, evidence: Evidence, weights: Weights
+) -> AutomaticFit:
     gammas, ridge = blended(weights)
-    trial = folds.trial(gammas, ridge)
+    trial = evidence.folds.trial(gammas, ridge)
     if ridge < LOOSE_RIDGE:
-        loose = folds.trial(gammas, LOOSE_RIDGE)
+        loose = evidence.folds.trial(gammas, LOOSE_RIDGE)
         if trial.polygons * (trial.misfit - loose.misfit) > CLEARLY_BETTER:
             log.info("Some labels contradict others, so the map does not follow every one of them.")
             trial, ridge = loose, LOOSE_RIDGE
@@ -86,7 +89,11 @@ def fit_blend(cube: Layer, training: Training, folds: Folds, weights: Weights) -
     summed = tuple(sum(g for view, g in gammas.items() if layers[view] is one) for one in inputs)
     settings = RidgeSettings(summed, tuple(shrinkages.values()), ridge)
     model = _self_trained(inputs, training, settings)
-    model = replace(model, sharpness=trial.sharpness)
+    guesses = model.scores([layer.sample(1000) for layer in inputs]).argmax(axis=1)
+    shares = np.bincount(guesses, minlength=training.classes) / len(guesses)
+    plain_share = sum(weights.get(scale, 0) for scale in PLAIN)
+    detail = unseen_detail(evidence.fineness, plain_share, evidence.size)
+    model = replace(model, sharpness=sharpness(trial, shares, detail))
     return AutomaticFit(Layer(model, *inputs), weights, ridge)
 
 

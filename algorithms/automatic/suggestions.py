@@ -3,11 +3,12 @@
 The automatic classifier is also a Gaussian process, which knows how much one label would narrow
 its estimate at every other pixel, whatever that label turns out to be. The best pixel narrows it
 most over the part of the scene that is in doubt. It is then taken as known, so the next one
-answers another question.
+answers another question. Some of the points go to cover that is like no class, if there is any.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import cast
@@ -22,12 +23,15 @@ from ..graph.layer import Layer
 from ..graph.stage import Names, Stage
 from ..graph.tiles import Tile
 from ..training import Training
+from ..transfer.novelty import UNKNOWN_FROM, Novelty, novelty
 from .classify import fit_automatically
 from .views import View, views
 
 FEWEST_CANDIDATES = 2000
 MOST_KNOWN_PIXELS = 1500
 PURE_SHARE = 0.6  # of the candidates of each class
+MOST_EXPLORING = 1 / 3  # of the points
+FEWEST_OF_A_COVER = 3  # candidates
 SPACING = 0.25  # the least distance between points, as a share of that in an even grid
 
 
@@ -101,6 +105,8 @@ class Draw:
 class Suggestions:
     pixels: np.ndarray  # flat indices, best first
     probabilities: np.ndarray  # (pixels, classes)
+    novelty: np.ndarray
+    exploring: np.ndarray  # whether each is like no class
 
 
 class Adviser:
@@ -111,6 +117,7 @@ class Adviser:
         probabilities = fit.probabilities
         self._model, self._noise = cast(KernelRidge, probabilities.stage), fit.ridge
         self._known = gather(probabilities.inputs, training.bounded(MOST_KNOWN_PIXELS).pixels)
+        self._novelty = cast(Novelty, novelty(cube, training, probabilities).stage)
         self._count = count
         self.survey = stack(*probabilities.inputs, Layer(Roughness(), views(cube)[View.COLOUR]))
         size = max(FEWEST_CANDIDATES, 3 * count)
@@ -120,23 +127,48 @@ class Adviser:
         """As many as were asked for, unless there are fewer candidates."""
         pool = self._merged(drawn)
         if not len(pool.pixels):
-            return Suggestions(pool.pixels, np.empty((0, len(self._model.classes))))
+            none = np.empty((0, len(self._model.classes)))
+            return Suggestions(pool.pixels, none, np.empty(0), np.empty(0, bool))
         ends = np.cumsum([known.shape[1] for known in self._known])
         *values, roughness = np.split(pool.values, ends, axis=1)
         probabilities = self._model.transform(*values)
         second, best = np.sort(probabilities, axis=1)[:, -2:].T
         # The root keeps some interest in wide areas of which the model is sure, perhaps wrongly.
         doubt = np.sqrt(1 - (best - second) + 1e-6)
+        strange = self._novelty.transform(*values)[:, 0]
+        count, unknown = min(self._count, len(doubt)), strange > UNKNOWN_FROM
+        # Mixed edges are strange too, but they are no cover of their own.
+        covers = unknown & (roughness[:, 0] <= np.quantile(roughness[:, 0], 0.9))
+        scouts = self._scouts(values, covers, math.ceil(count * MOST_EXPLORING))
         chosen = most_informative(
             self._covariance(values),
             doubt,
             noise=self._noise,
-            count=min(self._count, len(doubt)),
+            count=count,
+            first=scouts,
             preferred=_pure(roughness[:, 0], probabilities.argmax(axis=1)),
             positions=np.column_stack(np.divmod(pool.pixels, self.draw.width)),
             spacing=SPACING * np.sqrt(pool.population / self._count),
         )
-        return Suggestions(pool.pixels[chosen], probabilities[chosen])
+        return Suggestions(
+            pool.pixels[chosen], probabilities[chosen], strange[chosen], unknown[chosen]
+        )
+
+    def _scouts(self, values: Sequence[np.ndarray], unknown: np.ndarray, most: int) -> list[int]:
+        """The most typical pixel of each cover that is like no class, the widest cover first."""
+        places, found = np.flatnonzero(unknown), list[int]()
+        if len(places) < FEWEST_OF_A_COVER:
+            return found
+        alike = self._novelty.alike([view[places] for view in values])
+        left = np.ones(len(places), bool)
+        while (
+            len(found) < most
+            and (reach := alike[:, left].sum(axis=1) * left).max() >= FEWEST_OF_A_COVER
+        ):
+            best = int(reach.argmax())
+            found.append(int(places[best]))
+            left &= alike[best] == 0
+        return found
 
     def _merged(self, drawn: Iterable[Candidates]) -> Candidates:
         pixels, lots, population = np.empty(0, np.int64), np.empty(0), 0
@@ -168,10 +200,12 @@ def most_informative(
     preferred: np.ndarray,
     positions: np.ndarray,
     spacing: float,
+    first: Sequence[int] = (),
 ) -> np.ndarray:
     """Greedily, the indices whose noisy values most reduce the weighted sum of all variances.
 
     Only when none is left does it take one within ``spacing`` of another, or one not preferred.
+    It begins with those of ``first``.
     """
     variances = covariance.diagonal().copy()
     overlaps = np.einsum("ij,ij,j->i", covariance, covariance, weights)
@@ -182,7 +216,8 @@ def most_informative(
         choices = (preferred & (clearance >= spacing), preferred & (clearance > 0), clearance > 0)
         allowed = next(mask for mask in choices if mask.any())
         observed = np.maximum(variances, 0) + noise
-        best = chosen[turn] = np.argmax(np.where(allowed, overlaps / observed, -np.inf))
+        gains = np.where(allowed, overlaps / observed, -np.inf)
+        best = chosen[turn] = first[turn] if turn < len(first) else np.argmax(gains)
         change = (covariance[best] - learnt[:, best] @ learnt) / np.sqrt(observed[best])
         weighted = weights * change
         shared = covariance @ weighted - (learnt @ weighted) @ learnt

@@ -9,14 +9,14 @@ from functools import cached_property
 import numpy as np
 import scipy.linalg
 
-from ..classifiers.kernel_ridge import balancing_weights, class_metric, similarity, softmax
+from ..classifiers.kernel_ridge import balancing_weights, class_metric, similarity
 from ..numerics.distances import squared_distances
 from ..numerics.parallel import each
 from ..training import Training
 from .views import View
 
 FOLDS = 6
-FEWEST_POLYGONS = 6  # held out; fewer say nothing about how sure the map may be
+FEWEST_POLYGONS = 6  # held out; fewer say little about a scale, or about how sure the map may be
 
 Values = Mapping[View, np.ndarray]  # each (pixels, bands)
 
@@ -26,6 +26,7 @@ class Trial:
     scores: np.ndarray  # (pixels, classes), of the held-out pixels
     labels: np.ndarray
     weights: np.ndarray  # those of one polygon sum to 1
+    apart: np.ndarray  # in pixels, from the nearest other polygon of the class
 
     @property
     def polygons(self) -> int:
@@ -52,19 +53,6 @@ class Trial:
         """The misfit alone favours a close fit to the easy polygons over getting more right."""
         return 1.5 * self.accuracy - self.misfit
 
-    @property
-    def sharpness(self) -> float:
-        """The factor on the scores whose softmax gives the held-out labels the best odds."""
-        classes = self.scores.shape[1]
-        doubt = 1 / (self.polygons + 2)  # a few polygons, all right, do not prove certainty
-        targets = (1 - doubt) * np.eye(classes)[self.labels] + doubt / classes
-        usual = 2 + 2 * np.log(classes)
-        if self.polygons < FEWEST_POLYGONS:
-            return float(usual / 2)  # so few labels seldom give a good map
-        factors = usual * np.geomspace(0.25, 6, 40)
-        odds = np.log(softmax(factors[:, None, None] * self.scores))
-        return float(factors[np.argmax(np.sum(targets * odds, axis=2) @ self.weights)])
-
     def _mean(self, values: np.ndarray) -> float:
         return float(self.weights @ values / max(self.weights.sum(), 1))
 
@@ -80,6 +68,7 @@ class Folds:
         self._weights = 1 / np.bincount(training.groups)[training.groups]
         self._tested = np.bincount(training.labels, self._weights)[training.labels] > 1.5
         folds = np.where(self._tested, training.folds(FOLDS), -1)
+        self._apart = _apart(training)[self._tested]
         self._held_out = [folds == fold for fold in np.unique(folds[self._tested])]
 
         def distances(fold: int) -> dict[View, np.ndarray]:
@@ -114,7 +103,13 @@ class Folds:
             scores[out] = across @ scipy.linalg.lu_solve(factors, targets, check_finite=False)
 
         each(attempt, range(len(self._held_out)))
-        return Trial(scores[tested], labels[tested], self._weights[tested])
+        return Trial(scores[tested], labels[tested], self._weights[tested], self._apart)
+
+
+def _apart(training: Training) -> np.ndarray:
+    (rows, cols), labels, groups = training.positions, training.labels, training.groups
+    witnesses = (labels[:, None] == labels) & (groups[:, None] != groups)
+    return np.where(witnesses, np.hypot(rows[:, None] - rows, cols[:, None] - cols), np.inf).min(1)
 
 
 def _touching_joined(training: Training) -> Training:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import copy
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
 from typing import Any, TypeVar, cast
 
@@ -128,6 +128,18 @@ def from_array(values: np.ndarray, valid: np.ndarray | None = None, *, seed: int
     tile = Tile(np.where(mask[..., None], values, 0).astype(np.float32), mask, Window.whole(shape))
     scene = sampled_scene(shape, seed, lambda window: int(mask[window.slices].sum()))
     return Source(scene, numbered("Band", values.shape[2]), tile.crop)
+
+
+def moved(layer: Layer, sources: Mapping[Layer, Layer]) -> Layer:
+    """The same fitted stages over other sources."""
+    made = dict(sources)
+
+    def visit(old: Layer) -> Layer:
+        if old not in made:
+            made[old] = Layer(old.stage, *map(visit, old.inputs)) if old.inputs else old
+        return made[old]
+
+    return visit(layer)
 
 
 def fitted_once(fit: Fit) -> Fit:

@@ -7,8 +7,10 @@ from dataclasses import replace
 from ..common import (
     INPUT,
     LABELS,
+    LEAVE_UNKNOWN,
     MAPS,
     MODEL,
+    NOVELTY,
     PINNED_LABELS,
     RESOURCES,
     SUBSET,
@@ -31,6 +33,7 @@ TOOLS = (
         "than one large one.",
         recipe="automatic.classify:classify",
         group=Group.CLASSIFY,
+        more=(LEAVE_UNKNOWN, NOVELTY),
     ),
     Tool(
         "suggestlabels",
@@ -38,7 +41,8 @@ TOOLS = (
         Group.CLASSIFY,
         "Find the places whose labels would improve the automatic map most.\n\n"
         "Each point stands for a large area that is in doubt. The points are ranked, spread out "
-        "and kept off mixed edges, and each names its two likeliest classes.\n\n"
+        "and kept off mixed edges, and each names its two likeliest classes. Some go to "
+        "cover that is like no class, and their field 'reason' says so.\n\n"
         "Fill in the empty class field where you can, and leave it blank where you cannot. Then "
         "give the layer as 'More training layers' to any classifying tool, or to this one again.",
         (
@@ -69,8 +73,9 @@ TOOLS = (
         "Apply a saved model",
         Group.CLASSIFY,
         "Map a scene with a model that a classifying tool saved.\n\n"
-        "Bands are matched by wavelength. The scene should be in the same units, and of a similar "
-        "season and pixel size. A model holds no positions: give training data only if they lie "
+        "Bands are matched by wavelength. The scene should be of a similar season and pixel "
+        "size; a warning tells if it is unlike the model's own, and adapting often mends that. "
+        "A model holds no positions: give training data only if they lie "
         "in this scene and should keep their class.",
         (
             INPUT,
@@ -79,6 +84,15 @@ TOOLS = (
             *SUBSET,
             *RESOURCES,
             *MAPS,
+            Parameter(
+                "ADAPT",
+                "Adapt to this scene",
+                Kind.BOOLEAN,
+                "Correct each band's gain and offset, without labels, for another date or unit.",
+                default=False,
+            ),
+            LEAVE_UNKNOWN,
+            NOVELTY,
         ),
         job="apply_model:run",
     ),

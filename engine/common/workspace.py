@@ -20,6 +20,7 @@ class Terms:
     tile_size: str = "the tile size"
     scheduler: str = "the scheduler"
     model: str = "the saved model"
+    adapt: str = "adaptation"
 
 
 class Workspace(ExitStack):

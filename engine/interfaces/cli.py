@@ -14,6 +14,13 @@ from ...catalog.declaration import Group, Kind, Parameter, Tool
 from ...errors import HyperloomError
 from ...version import __version__
 
+SEVERAL = {"nargs": "+", "action": "extend"}
+HOW_GIVEN: dict[Kind, dict[str, Any]] = {
+    Kind.CHOICES: SEVERAL,
+    Kind.VECTORS: SEVERAL,
+    Kind.BOOLEAN: {"action": "store_true"},
+}
+
 
 class Console:
     """Messages on standard error, with a bar under them if that is a terminal."""
@@ -88,13 +95,12 @@ def _add_tool(commands: Any, tool: Tool) -> None:
     )
     advanced = parser.add_argument_group("advanced")
     for parameter in tool.parameters:
-        several = parameter.kind in (Kind.CHOICES, Kind.VECTORS)
         (advanced if parameter.advanced else parser).add_argument(
             parameter.flag,
             dest=parameter.name,
             required=parameter.required,
             help=_help(parameter).replace("%", "%%"),
-            **({"nargs": "+", "action": "extend"} if several else {}),
+            **HOW_GIVEN.get(parameter.kind, {}),
         )
     parser.add_argument("--quiet", action="store_true", help="Print only warnings and results.")
 
@@ -104,6 +110,6 @@ def _help(parameter: Parameter) -> str:
     if parameter.choices:
         text += f" Choices: {', '.join(parameter.choices)}."
     default = parameter.default
-    if default is not None:
+    if default is not None and parameter.kind is not Kind.BOOLEAN:
         text += f" Default: {' '.join(default) if isinstance(default, tuple) else default}."
     return text

@@ -8,7 +8,8 @@ from dataclasses import replace
 from ...algorithms.graph.schedule import margins
 from ...errors import HyperloomError
 from ..models.matching import match_bands
-from ..models.saving import Model, load_model, value_range
+from ..models.saving import Model, load_model
+from ..models.transfer import adapted, warn_if_outside
 from ..reading.band_list import format_bands, parse_bands
 from ..reading.cube import CubeLayer, CubeReader
 from ..reading.screening import layer_of, unusable_bands, warn_of_border
@@ -17,6 +18,7 @@ from .running.job import Job
 from .running.results import (
     make_maps,
     require_space_for_maps,
+    wants_novelty,
 )
 
 log = logging.getLogger(__name__)
@@ -26,14 +28,22 @@ def run(job: Job) -> None:
     job.feedback.step("Loading the model", 8)
     model = load_model(job["MODEL"])
     log.info("The model is from '%s' and has %d classes.", model.tool, len(model.legend))
+    asked = [name for name in ("NOVELTY", "LEAVE_UNKNOWN", "ADAPT") if job[name]]
+    if asked and model.radiometry is None:
+        raise HyperloomError(
+            f"'{job['MODEL']}' has format version 1, which does not hold what {asked[0]} needs. "
+            f"Train it again with this release, or leave {asked[0]} out."
+        )
     cube = _open_matched(job, model)
     require_space_for_maps(job, cube.cube, len(model.legend))
-    _compare_ranges(model.value_range, value_range(cube))
+    job.feedback.step("Comparing the scene with the model's", 20, seconds=1)
+    if not job["ADAPT"]:
+        warn_if_outside(model, cube, job.workspace.terms)
     seeds = read_seeds(job, cube, model.legend)
-    probabilities = model.over(cube, seeds)
+    probabilities, novelty = model.over(adapted(model, cube) if job["ADAPT"] else cube, seeds)
     if job["TRAINING"] and seeds not in margins([probabilities]):
         log.info("This model's method does not hold training pixels, so TRAINING has no effect.")
-    make_maps(job, probabilities, cube.cube, model.legend)
+    make_maps(job, probabilities, cube.cube, model.legend, novelty if wants_novelty(job) else None)
 
 
 def _open_matched(job: Job, model: Model) -> CubeLayer:
@@ -59,15 +69,3 @@ def _open_matched(job: Job, model: Model) -> CubeLayer:
     matched = CubeReader(replace(cube, bands=bands), reader.pixels)
     warn_of_border(matched)
     return layer_of(matched, job["SEED"])
-
-
-def _compare_ranges(trained: tuple[float, float], given: tuple[float, float]) -> None:
-    (low, high), (new_low, new_high) = trained, given
-    span, new_span = high - low, new_high - new_low
-    shift = abs(low + high - new_low - new_high) / 2
-    if max(span, new_span) > 3 * min(span, new_span) or shift > 0.6 * max(span, new_span):
-        log.warning(
-            "The model was trained on values from %.4g to %.4g, and this cube's run from %.4g to "
-            "%.4g. If it is in other units, the map will be wrong: put it on the same scale first.",
-            *trained, *given,
-        )  # fmt: skip

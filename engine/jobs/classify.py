@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from ..models.fit import Fit
 from ..models.saving import save_model
 from ..reports.classification import ClassificationReport
+from ..writing.maps import log_unknown
 from .running.inputs import open_cube, read_training
 from .running.job import Job
 from .running.recipes import method_of
@@ -11,6 +13,7 @@ from .running.results import (
     make_maps,
     report,
     require_space_for_maps,
+    wants_novelty,
     wants_report,
 )
 
@@ -21,16 +24,19 @@ def run(job: Job) -> None:
     require_space_for_maps(job, cube.cube, len(data.legend))
     method = method_of(job.tool, job.settings)
     job.feedback.step("Learning from the training data", 20 if wants_report(job) else 35)
-    probabilities = method(data.cube, data.training)
+    fit = Fit(cube, data, method(data.cube, data.training))
     if "MODEL" in job.outputs:
-        save_model(
-            job.outputs.path("MODEL"), probabilities, cube, data.legend,
-            tool=job.tool.id, settings=job.settings, terms=job.workspace.terms,
-        )  # fmt: skip
+        path, terms = job.outputs.path("MODEL"), job.workspace.terms
+        save_model(path, fit, tool=job.tool.id, settings=job.settings, terms=terms)
+    novelty = fit.novelty if wants_novelty(job) else None
     if not wants_report(job):
-        make_maps(job, probabilities, cube.cube, data.legend)
+        make_maps(job, fit.probabilities, cube.cube, data.legend, novelty)
         return
     # After the fit, so that folds cannot affect it; before mapping, which frees what they share.
-    account = ClassificationReport(report(job), method, data, job.feedback, until=65)
-    make_maps(job, probabilities, cube.cube, data.legend, watch=account.watch)
+    legend = data.legend.with_unknown() if job["LEAVE_UNKNOWN"] else data.legend
+    account = ClassificationReport(report(job), method, data, legend, job.feedback, until=65)
+    if job.tool.id == "classify" and not novelty:
+        account.sampled_unknown = fit.unknown_share
+        log_unknown(fit.unknown_share, sampled=True)
+    make_maps(job, fit.probabilities, cube.cube, data.legend, novelty, account.watch)
     account.write()

@@ -61,6 +61,12 @@ def run(job: Job) -> None:
         "Suggested %d points. Fill in their field '%s', then give the layer as MORE_TRAINING.",
         len(found.pixels), field,
     )  # fmt: skip
+    if found.exploring.any():
+        log.info(
+            "%d of them are like no training class, and have the reason 'unknown cover'. "
+            "They may show a class that you have not labelled yet.",
+            found.exploring.sum(),
+        )
 
 
 def _fields(found: Suggestions, data: TrainingData, field: str) -> dict[str, np.ndarray]:
@@ -74,6 +80,8 @@ def _fields(found: Suggestions, data: TrainingData, field: str) -> dict[str, np.
         "likeliest_probability": odds[:, 0],
         "second": names[order[:, 1]],
         "second_probability": odds[:, 1],
+        "reason": np.where(found.exploring, "unknown cover", "doubt").astype(object),
+        "novelty": found.novelty.astype(float).round(3),
     }
     rank, *hints = [
         (f"suggested_{name}" if name == field.casefold() else name, values)

@@ -61,7 +61,7 @@ class TileWork:
                     layers[name] = CubeLayer(self.scene, CubeReader.open(source, workspace))
                 else:
                     layers[name] = Seeds(self.scene, *source)
-            return self.finish(read(rebuild(self.graph, layers), window))
+            return self.finish(read(rebuild(self.graph, layers)[-1], window))
 
 
 def check_cluster(address: str, rasters: Sequence[str], terms: Terms) -> None:

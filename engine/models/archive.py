@@ -17,7 +17,7 @@ from ...errors import HyperloomError
 from ..common.workspace import Terms
 
 FORMAT = "hyperloom-model"
-VERSION = 1
+VERSION = 2  # which only adds to 1
 MOST_BYTES = 2**30  # unpacked
 MOST_JSON_BYTES = 2**24
 MOST_ARRAYS = 10_000
@@ -52,7 +52,7 @@ def read_archive(path: Path) -> tuple[dict[str, Any], list[np.ndarray]]:
         if document["format"] != FORMAT or not 0 <= document["arrays"] <= MOST_ARRAYS:
             raise ValueError("it holds something else")
         version = document["version"]
-        if version == VERSION:
+        if version in range(1, VERSION + 1):
             names = (f"arrays/{place}.npy" for place in range(document["arrays"]))
             return document, [_array(_member(archive, name, MOST_BYTES)) for name in names]
     raise HyperloomError(

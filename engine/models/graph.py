@@ -23,7 +23,8 @@ class Graph:
     arrays: list[np.ndarray]
 
 
-def flatten(result: Layer, source_names: Mapping[Layer, str]) -> Graph:
+def flatten(result: Layer, source_names: Mapping[Layer, str], *beside: Layer) -> Graph:
+    """With the layers ``beside`` the result too, which come before it."""
     graph = Graph([], [])
 
     def encode(value: Any) -> Any:
@@ -34,7 +35,7 @@ def flatten(result: Layer, source_names: Mapping[Layer, str]) -> Graph:
             return [encode(item) for item in value]
         return value.item() if isinstance(value, np.generic) else value
 
-    places = {layer: place for place, layer in enumerate(margins([result]))}
+    places = {layer: place for place, layer in enumerate(margins([*beside, result]))}
     for layer in places:
         if isinstance(layer, Source):
             graph.layers.append({"source": source_names[layer]})
@@ -50,7 +51,7 @@ def flatten(result: Layer, source_names: Mapping[Layer, str]) -> Graph:
     return graph
 
 
-def rebuild(graph: Graph, sources: Mapping[str, Layer]) -> Layer:
+def rebuild(graph: Graph, sources: Mapping[str, Layer]) -> list[Layer]:
     def decode(value: Any) -> Any:
         if isinstance(value, dict):
             return graph.arrays[value["array"]]
@@ -64,7 +65,7 @@ def rebuild(graph: Graph, sources: Mapping[str, Layer]) -> Layer:
             values = {name: decode(value) for name, value in entry["fields"].items()}
             stage = stage_class(entry["stage"])(**values)
             layers.append(Layer(stage, *(layers[place] for place in entry["inputs"])))
-    return layers[-1]
+    return layers
 
 
 def stage_class(kind: str) -> type[Stage]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,14 @@ from ...algorithms.graph.compute import read
 from ...algorithms.graph.layer import Layer, from_array
 from ...algorithms.graph.schedule import margins
 from ...algorithms.training import Seeds
+from ...algorithms.transfer.novelty import Novelty
+from ...algorithms.transfer.radiometry import Radiometry
 from ...version import __version__
 from ..common.legend import MOST_CLASSES, Legend
 from ..common.workspace import Terms
-from ..reading.cube import CubeLayer
 from ..reading.rasters import MOST_BANDS
 from .archive import read_archive, refusing_damage, write_archive
+from .fit import Fit
 from .graph import Graph, flatten, rebuild
 
 MOST_LAYERS = 500
@@ -40,9 +42,14 @@ class Model:
     cube_bands: int  # how many the training cube had in all
     value_range: tuple[float, float]
     graph: Graph
+    # Files of version 1 know nothing of their scene.
+    radiometry: Radiometry | None = None
+    unknown_share: float = 0.0  # of the training scene
 
-    def over(self, cube: Layer, seeds: Layer) -> Layer:
-        return rebuild(self.graph, {"cube": cube, "seeds": seeds})
+    def over(self, cube: Layer, seeds: Layer) -> tuple[Layer, Layer | None]:
+        """Its probabilities, and its novelty if it has any."""
+        layers = rebuild(self.graph, {"cube": cube, "seeds": seeds})
+        return layers[-1], next((one for one in layers if isinstance(one.stage, Novelty)), None)
 
 
 def value_range(cube: Layer) -> tuple[float, float]:
@@ -52,30 +59,28 @@ def value_range(cube: Layer) -> tuple[float, float]:
 
 
 def save_model(
-    path: Path,
-    probabilities: Layer,
-    cube: CubeLayer,
-    legend: Legend,
-    *,
-    tool: str,
-    settings: Mapping[str, Any],
-    terms: Terms,
+    path: Path, fit: Fit, *, tool: str, settings: Mapping[str, Any], terms: Terms
 ) -> None:
-    sources = [layer for layer in margins([probabilities]) if not layer.inputs]
+    cube = fit.whole
+    sources = [layer for layer in margins([fit.probabilities]) if isinstance(layer, Seeds)]
     graph = flatten(
-        probabilities, {s: "seeds" if isinstance(s, Seeds) else "cube" for s in sources}
+        fit.probabilities, {fit.data.cube: "cube", **dict.fromkeys(sources, "seeds")}, fit.novelty
     )
+    radiometry = Radiometry.of(cube, fit.data.training)
+    remembered = {field.name: getattr(radiometry, field.name) for field in fields(radiometry)}
     document = {
         "written_by": __version__,
         "tool": tool,
         "settings": settings,
-        "classes": [entry.as_entry() for entry in legend.classes],
+        "classes": [entry.as_entry() for entry in fit.data.legend.classes],
         "cube_bands": len(cube.cube.all_bands),
         "bands": [asdict(ModelBand(b.number, b.name, b.wavelength)) for b in cube.cube.bands],
         "value_range": value_range(cube),
         "layers": graph.layers,
+        "unknown_share": fit.unknown_share,
+        "radiometry": {name: len(graph.arrays) + at for at, name in enumerate(remembered)},
     }
-    write_archive(path, document, graph.arrays, terms)
+    write_archive(path, document, [*graph.arrays, *remembered.values()], terms)
 
 
 def load_model(path: Path) -> Model:
@@ -94,6 +99,11 @@ def load_model(path: Path) -> Model:
             (low, high),
             Graph(document["layers"], arrays),
         )
+        if document["version"] > 1:
+            radiometry = Radiometry(**{k: arrays[at] for k, at in document["radiometry"].items()})
+            radiometry.check(len(bands))
+            share = float(document["unknown_share"])
+            model = replace(model, radiometry=radiometry, unknown_share=share)
         _try_out(model)
     return model
 
@@ -106,10 +116,14 @@ def _try_out(model: Model) -> None:
         raise ValueError("it has too many layers or classes")
     pixels = np.linspace(*model.value_range, 4 * len(model.bands)).reshape(2, 2, -1)
     cube = from_array(pixels)
-    result = model.over(cube, Seeds(cube.scene))
-    reaches = margins([result]).values()
+    result, novelty = model.over(cube, Seeds(cube.scene))
+    if (novelty is None) != (model.radiometry is None):
+        raise ValueError("its novelty is missing, or the scene that goes with it")
+    reaches = margins([result, novelty or result]).values()
     if not all(isinstance(reach, int) and 0 <= reach <= LONGEST_REACH for reach in reaches):
         raise ValueError("its margins are out of range")
     values = read(result).values
     if values.shape != (2, 2, len(model.legend)) or not np.isfinite(values).all():
         raise ValueError("its stages do not give one probability for each class")
+    if novelty and not np.isfinite(read(novelty).values).all():
+        raise ValueError("its novelty is no number")

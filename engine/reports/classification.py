@@ -4,17 +4,21 @@ from __future__ import annotations
 
 import logging
 
+import numpy as np
+
 from ...algorithms.assessment.held_out import HeldOut
 from ...algorithms.assessment.splits import split
 from ...algorithms.training import Method
+from ...algorithms.transfer.novelty import UNKNOWN_FROM
 from ...errors import HyperloomError
 from ..common.feedback import Feedback
+from ..common.legend import Legend
 from ..mapping.decisions import MapTile
 from ..reading.band_list import format_bands
 from ..reading.cube import CubeLayer
 from ..reading.training import TrainingData
 from . import estimate
-from .figures import headline
+from .figures import Figures, headline
 from .map_summary import MapSummary
 from .page import Report
 from .spectra import class_spectra
@@ -30,11 +34,15 @@ class ClassificationReport:
         report: Report,
         method: Method,
         data: TrainingData,
+        legend: Legend,
         feedback: Feedback,
         *,
         until: float,
     ) -> None:
+        """``legend`` is that of the map, which may end in a class for unknown cover."""
         cube = data.cube
+        self.sampled_unknown: float | None = None  # for a run that does not map novelty
+        self._unknown_pixels: int | None = None
         self._report, self._cube, self._data = report, cube.cube, data
         self._split = split(data.training)
         self._obstacle: str | None = None
@@ -42,13 +50,17 @@ class ClassificationReport:
         self._figures = estimate.estimate_figures(held, data.legend)
         self._suspects = estimate.suspect_figures(held, data, cube.cube.grid) if held else []
         self._spectra = class_spectra(cube, data.training) if report.page else None
-        self._summary = MapSummary(cube.cube.grid, data.legend)
+        self._summary = MapSummary(cube.cube.grid, legend)
+        self._reliability = estimate.reliability_figures(held)
         if held:
             log.info("Estimated from held-out training data: %s.", headline(self._figures))
             log.info(estimate.NO_SAMPLE)
 
     def watch(self, tile: MapTile) -> None:
         self._summary.add(tile.window, tile.labels, tile.confidence)
+        if tile.novelty is not None:
+            found = int(np.count_nonzero(tile.novelty > UNKNOWN_FROM))
+            self._unknown_pixels = (self._unknown_pixels or 0) + found
 
     def write(self) -> None:
         summary, legend, dropped = self._summary, self._data.legend, self._cube.dropped
@@ -64,6 +76,8 @@ class ClassificationReport:
             "no_estimate": self._obstacle,
             **classes,
             "area_unit": summary.pixel_area.unit,
+            "confidence_bins": self._reliability,
+            "unknown": self._unknown_figures(),
             "suspects": self._suspects,
             "bands_used": len(self._cube.bands),
             "dropped_bands": {
@@ -79,6 +93,17 @@ class ClassificationReport:
             spectra=self._spectra,
             label_of={str(code): label for label, code in enumerate(legend.codes)},
         )
+
+    def _unknown_figures(self) -> Figures | None:
+        summary, exact = self._summary, self._unknown_pixels
+        share = self.sampled_unknown if exact is None else exact / max(summary.pixels.sum(), 1)
+        if share is None:
+            return None
+        entry, own = summary.legend.classes[-1], None
+        if entry.unknown:
+            sizes = {"mapped_pixels": summary.pixels[-1], "mapped_area": summary.areas[-1]}
+            own = {"code": entry.code, "name": entry.name, "color": entry.color, **sizes}
+        return {"share": share, "sampled": exact is None, "class": own}
 
     def _hold_out(
         self, method: Method, cube: CubeLayer, feedback: Feedback, until: float

@@ -78,6 +78,25 @@ def estimate_figures(held: HeldOut | None, legend: Legend) -> Figures:
     )
 
 
+def reliability_figures(held: HeldOut | None) -> list[Figures]:
+    """The held-out pixels by their confidence, in fifths: how sure they were, and how right."""
+    if held is None:
+        return []
+    confidence = held.probabilities.max(axis=1)
+    bins = np.minimum(confidence * 5, 4).astype(int)
+    return [
+        {
+            "from": at / 5,
+            "to": (at + 1) / 5,
+            "tested_pixels": np.sum(bins == at),
+            "patches": len(np.unique(held.patches[bins == at])),
+            "confidence": confidence[bins == at].mean(),
+            "accuracy": held.right[bins == at].mean(),
+        }
+        for at in np.unique(bins).tolist()
+    ]
+
+
 def split_figures(split: Split, legend: Legend, **by_label: np.ndarray) -> Figures:
     """The classes in code order, each with its entry of every array in ``by_label``."""
     validated = split.validated & split.supports_estimate

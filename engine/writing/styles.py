@@ -12,6 +12,9 @@ from ..common.legend import Legend
 
 CONFIDENCE_RAMP = ("#7a1f24", "#e0703a", "#f5e08a", "#7cbf9a", "#1f5f6e")
 PROBABILITY_RAMP = ("#f7f7f2", "#b9dcc0", "#55aab5", "#2b64a0", "#1b2356")
+# Pale up to the limit of the known, which is in the middle, and strong beyond it.
+NOVELTY_RAMP = ("#f7f7f2", "#e4ece6", "#f5d9a0", "#b5307a", "#2d0b4e")
+NOVELTY_LABELS = ("0: as labelled", "0.25", "0.5: limit of the known", "0.75", "1: like no class")
 
 
 def element(tag: str, *children: str, **attributes: object) -> str:
@@ -38,12 +41,15 @@ def style_classes(raster: Path, legend: Legend) -> None:
         raster.with_name(raster.name + ".aux.xml").write_text(element("PAMDataset", band), "utf-8")
 
 
-def style_fractions(raster: Path, colors: Sequence[str], band: int = 1) -> None:
+def style_fractions(
+    raster: Path, colors: Sequence[str], band: int = 1, labels: Sequence[str] = ()
+) -> None:
     """A ramp from 0 to 1."""
     stops = [place / (len(colors) - 1) for place in range(len(colors))]
+    labels = labels or [f"{stop:.0%}" for stop in stops]
     items = [
-        element("item", value=stop, color=color, label=f"{stop:.0%}", alpha=255)
-        for stop, color in zip(stops, colors, strict=True)
+        element("item", value=stop, color=color, label=label, alpha=255)
+        for stop, color, label in zip(stops, colors, labels, strict=True)
     ]
     limits = {"minimumValue": 0, "maximumValue": 1}
     shader = element("colorrampshader", *items, colorRampType="INTERPOLATED", **limits)

@@ -20,7 +20,7 @@ from ...writing.outputs import Outputs
 from .files import input_files, targets
 from .parameters import checked
 
-TERMS = Terms("BANDS", "MEMORY_MB", "TILE_SIZE", "SCHEDULER", "MODEL")
+TERMS = Terms("BANDS", "MEMORY_MB", "TILE_SIZE", "SCHEDULER", "MODEL", "ADAPT")
 
 
 @dataclass

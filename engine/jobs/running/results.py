@@ -30,6 +30,7 @@ def mapper(job: Job) -> Mapper:
 def tiff_options(job: Job) -> TiffOptions:
     settings = {p.name: job[p.name] for p in job.tool.settings}
     settings |= {name: job[name] for name in ("BANDS", "SEED") if job[name] is not None}
+    settings |= {name: True for name in ("LEAVE_UNKNOWN", "ADAPT") if job[name]}
     return TiffOptions(job.tool.id, settings, job.threads)
 
 
@@ -38,6 +39,7 @@ def require_space_for_maps(job: Job, cube: Cube, classes: int) -> None:
     sizes = {
         "OUTPUT": pixels * CLASSES_SHRINK_TO,
         "CONFIDENCE": pixels * 4 * FLOATS_SHRINK_TO,
+        "NOVELTY": pixels * 4 * FLOATS_SHRINK_TO,
         "PROBABILITY": pixels * 4 * classes * FLOATS_SHRINK_TO,
     }
     job.outputs.require_space({name: size for name, size in sizes.items() if name in job.outputs})
@@ -48,12 +50,20 @@ def make_maps(
     probabilities: Layer,
     cube: Cube,
     legend: Legend,
+    novelty: Layer | None = None,
     watch: Callable[[MapTile], None] = lambda tile: None,
 ) -> None:
     """OUTPUT, and those of the other maps that were asked for."""
-    outputs = job.outputs
-    files = MapFiles(outputs.path("OUTPUT"), *map(outputs.wanted, ("PROBABILITY", "CONFIDENCE")))
-    write_maps(files, probabilities, cube.grid, legend, mapper(job), tiff_options(job), watch=watch)
+    others = map(job.outputs.wanted, ("PROBABILITY", "CONFIDENCE", "NOVELTY"))
+    write_maps(
+        MapFiles(job.outputs.path("OUTPUT"), *others), probabilities, cube.grid, legend,
+        mapper(job), tiff_options(job),
+        novelty=novelty, leave_unknown=bool(job["LEAVE_UNKNOWN"]), watch=watch,
+    )  # fmt: skip
+
+
+def wants_novelty(job: Job) -> bool:
+    return "NOVELTY" in job.outputs or bool(job["LEAVE_UNKNOWN"])
 
 
 def wants_report(job: Job) -> bool:

@@ -100,7 +100,9 @@ def test_any_scale_wins_on_clear_evidence_whatever_the_grain(winner, grain):
     rng, labels = np.random.default_rng(0), np.arange(60) % 3
 
     def trial(noise):
-        return Trial(np.eye(3)[labels] - 1 / 3 + rng.normal(0, noise, (60, 3)), labels, np.ones(60))
+        return Trial(
+            np.eye(3)[labels] - 1 / 3 + rng.normal(0, noise, (60, 3)), labels, *np.ones((2, 60))
+        )
 
     weights = weigh({s: trial(0.2 if s is winner else 0.5) for s in (*PLAIN, *SPATIAL)}, grain, 9)
     assert weights == {winner: 1}

@@ -93,11 +93,13 @@ def npy(array):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda d, m: d.update(version=2), "newer release"),
+        (lambda d, m: d.update(version=3), "newer release"),
         (lambda d, m: d["layers"][-1].update(stage="os.system"), "does not have"),
         (lambda d, m: m.update({"arrays/0.npy": npy(np.array([{}], object))}), "plain numbers"),
         (lambda d, m: m.update({"arrays/0.npy": npy(np.ones(3, "float32"))}), "inconsistent"),
         (lambda d, m: m.update({"arrays/0.npy": m["arrays/0.npy"][:-4]}), "stated size"),
+        (lambda d, m: d["radiometry"].update(ground_means=0), "inconsistent"),
+        (lambda d, m: d.pop("radiometry"), "damaged"),
         (lambda d, m: d["classes"].pop(), "each class"),
         (lambda d, m: d["classes"][0].update(color='"/><x'), "not valid"),
         (lambda d, m: d.update(padding=" " * 2**25), "too large"),

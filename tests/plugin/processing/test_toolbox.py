@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
-from driving import NAMES, is_right, legend, loaded, refusal, run, to_load
+from driving import NAMES, is_right, legend, loaded, pixels, refusal, run, to_load
+from osgeo import gdal
 from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -122,3 +124,20 @@ def test_bad_values_are_refused_and_nothing_is_loaded(inputs, project, tool, cha
     error = refusal(tool, {**inputs, "OUTPUT": to_load(inputs["OUTPUT"]), **change})
     assert words in error and "not correctly generated" not in error
     assert not project.mapLayers()
+
+
+def test_unknown_cover_is_in_the_legend_and_goes_through_a_chain(inputs, tmp_path):
+    cube = str(tmp_path / "lake.tif")
+    dataset = gdal.Translate(cube, inputs["INPUT"])
+    for band in range(dataset.RasterCount):
+        dataset.GetRasterBand(band + 1).WriteArray(np.full((7, 7), 200 + band), 9, 9)
+    del dataset
+    model = str(tmp_path / "model.hlm")
+    run("classify", {**inputs, "MODEL": model})
+    given = {"INPUT": cube, "MODEL": model, "ADAPT": True, "LEAVE_UNKNOWN": True}
+    results, _ = run("applymodel", {**given, "OUTPUT": to_load(), "NOVELTY": to_load()})
+    assert legend(loaded(results["OUTPUT"]))[-1] == (254, "Unknown", "#ff00ff")
+    assert (pixels(results["OUTPUT"])[9:16, 9:16] == 254).all()
+    assert loaded(results["NOVELTY"]).renderer().type() == "singlebandpseudocolor"
+    results, _ = run("applymodel", {**given, "LEAVE_UNKNOWN": False, "OUTPUT": to_load()})
+    assert pixels(results["OUTPUT"]).max() == 4

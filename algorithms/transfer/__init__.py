@@ -1,0 +1,1 @@
+"""What a fitted method does not know: unlabelled cover, and other dates."""
