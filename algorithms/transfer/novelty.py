@@ -115,6 +115,6 @@ def _limit(distances: np.ndarray, known: Training) -> float:
     polygons = len(np.unique(known.groups))
     if polygons - known.classes < FEWEST_POLYGONS:
         log.info("With so few polygons, only very strange cover can be told to be unknown.")
-    fence = max(high + 1.5 * (high - low), highest) * (1 + polygons**-0.5)
+    fence = max(high + 1.5 * (high - low), highest) * (1 + 1.5 / np.sqrt(polygons))
     rivals = np.where(known.labels[:, None] != known.labels, distances, np.inf).min(axis=1)
     return float(max(fence, BETWEEN_CLASSES * np.median(rivals), 1e-3))

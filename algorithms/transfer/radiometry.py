@@ -78,8 +78,15 @@ class Radiometry:
         """How much better a gain and offset would explain the cube: log likelihood for a pixel."""
         points = _broad(self._standardised(cube, CHECKED_PIXELS))
         unchanged = np.ones(points.shape[1]), np.zeros(points.shape[1])
-        before, after = (align(self._scene, points, *unchanged, rounds)[2] for rounds in (0, 8))
-        return after - before
+        found = align(self._scene, points, *unchanged, 8)[:2]
+
+        def gain(part: np.ndarray) -> float:
+            before, after = (align(self._scene, part, *way, 0)[2] for way in (unchanged, found))
+            return after - before
+
+        # If what fitted well as it was would suffer, the fit has only chased a new cover.
+        fitting = self._scene.squared_distances(points).min(axis=1) < 2 * points.shape[1]
+        return 0.0 if fitting.mean() > 0.2 and gain(points[fitting]) < -2 else gain(points)
 
     def corrections(self, cube: Layer) -> list[Rescale]:
         """Ways to make the cube look like the remembered scene. The first uses all of it.
