@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from files import read_raster, run
+from files import read_raster, run, write_raster
 from release.pinning import EVERY_THIRD, applied, metrics_keys, model_site, stage_kinds, surface
 
 from hyperloom.algorithms.graph.stage import STAGES
@@ -74,9 +74,19 @@ def test_the_first_files_of_version_1_give_their_probabilities(site, name):
     np.testing.assert_allclose(read_raster(site.folder / "p.tif")[EVERY_THIRD], expected, atol=5e-3)
 
 
+def test_a_file_of_version_2_gives_its_novelty_and_adapts(small_site):
+    model, path = HERE / "format_2" / "classify.hlm", small_site.folder / "novelty.tif"
+    mapped = small_site.classify("applymodel", model=model, novelty=path).map
+    expected = np.load(model.with_name("classify_novelty.npy"))
+    np.testing.assert_allclose(read_raster(path)[EVERY_THIRD], expected, atol=5e-3)
+    later = write_raster(small_site.folder / "later.tif", small_site.values * 2 + 700)
+    adapted = small_site.classify("applymodel", input=later, model=model, adapt=True).map
+    assert np.mean(adapted == mapped) > 0.95
+
+
 def test_every_released_stage_keeps_its_fields_and_has_a_model():
     import_all_stages()
     released = json.loads((FIRST_FORMAT / "stages_v1.json").read_text())
     for kind, names in released.items():
         assert [field.name for field in fields(STAGES[kind])][: len(names)] == names
-    assert set().union(*map(stage_kinds, MODELS)) >= set(released)
+    assert set().union(*map(stage_kinds, MODELS)) == set(STAGES), "pin a model of each new stage"

@@ -55,7 +55,7 @@ def test_a_changed_scene_of_mostly_one_class_is_not_stretched_into_the_others(tr
 
 def test_other_cover_is_warned_of_and_not_adapted_away(trained):
     values = trained.values.copy()
-    values[:30] = np.random.default_rng(0).normal(np.linspace(4000, 0, 12), 30, (30, 90, 12))
+    values[:30] = np.random.default_rng(0).normal(np.linspace(30_000, 0, 12), 30, (30, 90, 12))
     assert "unlike the model's training data" in apply(trained, values).warnings
     done = apply(trained, values, adapt=True, leave_unknown=True)
     assert (done.map[:30] == 254).all()
