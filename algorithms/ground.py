@@ -17,7 +17,7 @@ from .features.pca import covariance
 from .features.scaling import Rescale
 from .graph.compute import values_at
 from .graph.layer import Self
-from .graph.scene import SAMPLE_PIXELS, SMALL_SCENE
+from .graph.scene import SAMPLE_PIXELS, SMALL_SCENE, sampled_scene
 from .graph.tiles import Tile, Window
 from .numerics.distances import squared_distances
 from .numerics.parallel import each, spans
@@ -25,7 +25,7 @@ from .training import Training
 
 log = logging.getLogger(__name__)
 
-BLOCK = 32
+BLOCK, SMALL_BLOCK = 32, 20
 MOST_EXAMPLES = 256
 FOREIGN = 3.0  # times the distance within which nine labelled spectra in ten find another
 FEWEST_PIXELS = 1000
@@ -58,6 +58,15 @@ def on_labelled_ground(cube: Self, training: Training) -> tuple[Self, Training]:
     limit = max(limit, ranked[:FEWEST_PIXELS][-1])
     scene = replace(cube.scene, ground=tuple(found <= limit for found in distances))
     return cube.on(scene), replace(training, scene=scene)
+
+
+def all_over(cube: Self) -> Self:
+    """With a sample of many small blocks, which tells the scene's mix of covers far better."""
+
+    def count_valid(window: Window) -> int:
+        return int(cube.read_window(window).valid.sum())
+
+    return cube.on(sampled_scene(cube.scene.shape, cube.scene.seed, count_valid, SMALL_BLOCK))
 
 
 def without_cloud(cube: Self) -> Self:

@@ -16,7 +16,6 @@ from .trials import FEWEST_POLYGONS, Trial
 log = logging.getLogger(__name__)
 
 INDEPENDENT_AT = 20  # pixels from the nearest other polygon of the class
-MORE_LABELS = 1.1  # the map learns from more polygons than a fold does
 MIXED_DOUBT = 3.0  # on the log of the factor, for a unit of fineness that polygons cannot show
 
 
@@ -41,7 +40,7 @@ def sharpness(trial: Trial, shares: np.ndarray, unseen_detail: float) -> float:
     targets = (1 - doubt) * np.eye(classes)[trial.labels] + doubt / classes
     factors = usual * np.geomspace(0.15, 8, 60)
     odds = [weights @ np.sum(targets * np.log(softmax(f * trial.scores)), axis=1) for f in factors]
-    return float(factors[np.argmax(odds)] * MORE_LABELS * np.exp(-MIXED_DOUBT * unseen_detail))
+    return float(factors[np.argmax(odds)] * np.exp(-MIXED_DOUBT * unseen_detail))
 
 
 def unseen_detail(fineness: float, plain_share: float, size: float) -> float:

@@ -12,7 +12,6 @@ from .tiles import Shape, Window, cover
 SMALL_SCENE = 256 * 256  # pixels; up to here the whole scene is the sample
 SAMPLE_BLOCK = 48
 SAMPLE_PIXELS = 20 * SAMPLE_BLOCK**2
-MOST_BLOCKS = 60
 
 
 @dataclass(frozen=True)
@@ -36,14 +35,16 @@ class Scene:
         return np.random.default_rng(self.seed)
 
 
-def sampled_scene(shape: Shape, seed: int, count_valid: Callable[[Window], int]) -> Scene:
+def sampled_scene(
+    shape: Shape, seed: int, count_valid: Callable[[Window], int], side: int = SAMPLE_BLOCK
+) -> Scene:
     """Choose blocks that hold data, spread over the scene.
 
     They depend on neither the memory budget nor the tiles, so what is fitted does not either.
     """
     if shape[0] * shape[1] <= SMALL_SCENE:
         return Scene(shape, seed, (Window.whole(shape),))
-    blocks = cover(shape, (SAMPLE_BLOCK, SAMPLE_BLOCK))
+    blocks = cover(shape, (side, side))
     # Steps of the golden ratio visit the blocks evenly, wherever one stops.
     golden = (5**0.5 - 1) / 2
     order = np.argsort((np.random.default_rng(seed).random() + golden * np.arange(len(blocks))) % 1)
@@ -52,6 +53,6 @@ def sampled_scene(shape: Shape, seed: int, count_valid: Callable[[Window], int])
         if count := count_valid(blocks[index]):
             chosen.append(blocks[index])
             found += count
-        if found >= SAMPLE_PIXELS or len(chosen) == MOST_BLOCKS:
+        if found >= SAMPLE_PIXELS or len(chosen) * side**2 >= 3 * SAMPLE_PIXELS:
             break
     return Scene(shape, seed, tuple(sorted(chosen)))

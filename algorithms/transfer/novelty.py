@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import cast
 
 import numpy as np
@@ -28,12 +28,14 @@ log = logging.getLogger(__name__)
 UNKNOWN_FROM = 0.5  # the novelty at the limit
 MOST_PIXELS = 600
 BETWEEN_CLASSES = 0.6  # of the way to the next class: a mixture of two is no unknown cover
+GUESS_RIDGE = 0.05
+LOOKED_AT = 3000  # pixels of the sample
 APART = 10  # pixels; nearer ones share their surroundings, and are no fair witnesses
 
 
 @dataclass(frozen=True, eq=False)
 class Novelty(KernelRidge):
-    """From 0 to 1. It takes the kernel's distances, and has no use for coefficients."""
+    """From 0 to 1. It takes the kernel's distances. The scores are a rough guess of the class."""
 
     kind = "novelty"
     limit: float = 1.0
@@ -71,33 +73,44 @@ def novelty(cube: Layer, training: Training, probabilities: Layer) -> Layer:
         kernel = fit_ridge(gather(inputs, known.pixels), known.labels, known.names, settings)
     values = gather(inputs, known.pixels)
     kernel = kernel.centred_on(values)
-    limit = _limit(_distances(kernel.similarities(values)), known)
+    among = kernel.similarities(values)
+    limit = _limit(_distances(among), known)
+    targets = np.eye(known.classes)[known.labels] - 1 / known.classes
+    coefficients = np.linalg.solve(among + GUESS_RIDGE * np.eye(len(known)), targets)
+    kernel = replace(kernel, coefficients=coefficients.astype(np.float32))
     parts = {field.name: getattr(kernel, field.name) for field in fields(kernel)}
     return Layer(Novelty(**parts, limit=limit), *inputs)
 
 
-def sampled(layer: Layer) -> np.ndarray:
-    """A layer of novelty at some pixels of the sample, without computing it for the rest."""
-    return cast(Novelty, layer.stage).transform(*(view.sample(2000) for view in layer.inputs))[:, 0]
+@dataclass(frozen=True, eq=False)
+class Look:
+    """What a layer of novelty says of ``cube.sample(LOOKED_AT)``."""
 
+    novelties: np.ndarray
+    guesses: np.ndarray
+    classes: int
 
-def unknown_share(novelties: np.ndarray) -> float:
-    return float(np.mean(novelties > UNKNOWN_FROM))
+    @classmethod
+    def at(cls, layer: Layer) -> Look:
+        stage = cast(Novelty, layer.stage)
+        values = [view.sample(LOOKED_AT) for view in layer.inputs]
+        guesses = stage.scores(values).argmax(axis=1)
+        return cls(stage.transform(*values)[:, 0], guesses, len(stage.classes))
 
+    @property
+    def known(self) -> np.ndarray:
+        return self.novelties <= UNKNOWN_FROM
 
-def most_familiar(novelties: np.ndarray) -> int:
-    """Of (versions, pixels), the version of a scene that is most like the training data.
+    @property
+    def unknown_share(self) -> float:
+        return float(np.mean(~self.known))
 
-    The first is the scene as it is. If much of that is known, a version that loses it has merely
-    turned other cover into a class. Pixels that are unknown in all versions have no say.
-    """
-    known = novelties <= UNKNOWN_FROM
-    faithful = np.arange(len(novelties))
-    if known[0].mean() > 0.2:
-        faithful = np.flatnonzero(known[:, known[0]].mean(axis=1) > 0.7)
-    least = novelties[faithful].min(axis=0)
-    judges = least <= max(UNKNOWN_FROM, np.quantile(least, 0.1))
-    return int(faithful[novelties[faithful][:, judges].mean(axis=1).argmin()])
+    def class_means(self, cube: Layer) -> tuple[np.ndarray, np.ndarray]:
+        """The mean spectrum of each class's familiar pixels, and how many there are."""
+        kept = self.novelties <= max(UNKNOWN_FROM, np.quantile(self.novelties, 0.15))
+        members = np.eye(self.classes)[self.guesses] * kept[:, None]
+        counts = members.sum(axis=0)
+        return members.T @ cube.sample(LOOKED_AT) / np.maximum(counts, 1)[:, None], counts
 
 
 def _distances(similarities: np.ndarray) -> np.ndarray:

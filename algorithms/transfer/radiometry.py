@@ -17,6 +17,7 @@ from ..graph.layer import Layer
 from ..graph.stage import require
 from ..numerics.mixture import Gaussians, align, fit_mixture, owners
 from ..training import Training
+from .novelty import Look
 
 BROAD_BANDS = 20
 SCENE_COVERS, GROUND_COVERS = 24, 12
@@ -40,10 +41,12 @@ class Radiometry:
     ground_covariances: np.ndarray
     ground_shares: np.ndarray
     ground_quantiles: np.ndarray  # (covers, levels, bands), standardised
+    class_means: np.ndarray  # (classes, bands), of `Look.class_means`
+    class_counts: np.ndarray
 
     @classmethod
-    def of(cls, cube: Layer, training: Training) -> Radiometry:
-        """``cube`` is to be sampled all over."""
+    def of(cls, cube: Layer, training: Training, look: Look) -> Radiometry:
+        """``cube`` is to be sampled all over, and ``look`` is at that sample."""
         rng, pixels = cube.scene.rng(), cube.sample(REMEMBERED_PIXELS)
         scaling = Rescale.to_standard(pixels)
         labels = scaling.transform(values_at(cube, training.bounded(500).pixels))
@@ -60,13 +63,16 @@ class Radiometry:
         return cls(
             scaling.offset, scaling.factor, scene.means, scene.covariances, labelled,
             ground.means, ground.covariances, shares.mean(axis=0), quantiles,
+            *look.class_means(cube),
         )  # fmt: skip
 
-    def check(self, bands: int) -> None:
+    def check(self, bands: int, classes: int) -> None:
         width, covers = min(bands, BROAD_BANDS), len(self.ground_shares)
         require(self.offset.shape == self.factor.shape == (bands,), "the scene's scaling")
         require(self.labelled.dtype == bool and (self.ground_shares > 0).all(), "the covers")
         require(self.ground_quantiles.shape[::2] == (covers, bands), "the quantiles")
+        require(self.class_means.shape == (classes, bands), "the classes' means")
+        require(self.class_counts.shape == (classes,), "the classes' counts")
         for mixture, count in ((self._scene, len(self.labelled)), (self._ground, covers)):
             require(0 < count <= 100 and mixture.means.shape == (count, width), "the covers")
             require(mixture.whitening.shape == (count, width, width), "the covers")
@@ -81,8 +87,9 @@ class Radiometry:
         found = align(self._scene, points, *unchanged, 8)[:2]
 
         def gain(part: np.ndarray) -> float:
-            before, after = (align(self._scene, part, *way, 0)[2] for way in (unchanged, found))
-            return after - before
+            return (
+                align(self._scene, part, *found, 0)[2] - align(self._scene, part, *unchanged, 0)[2]
+            )
 
         # If what fitted well as it was would suffer, the fit has only chased a new cover.
         fitting = self._scene.squared_distances(points).min(axis=1) < 2 * points.shape[1]

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ...algorithms.graph.layer import Layer, moved
-from ...algorithms.transfer.novelty import novelty, sampled, unknown_share
+from ...algorithms.ground import all_over
+from ...algorithms.transfer.novelty import Look, novelty
+from ...algorithms.transfer.radiometry import Radiometry
 from ..reading.cube import CubeLayer
 from ..reading.training import TrainingData
 
@@ -26,4 +28,12 @@ class Fit:
     @cached_property
     def unknown_share(self) -> float:
         """Judged on the sample."""
-        return unknown_share(sampled(moved(self.novelty, {self.data.cube: self.whole})))
+        return self._look_at(self.whole).unknown_share
+
+    @cached_property
+    def radiometry(self) -> Radiometry:
+        cube = all_over(self.whole)
+        return Radiometry.of(cube, self.data.training, self._look_at(cube))
+
+    def _look_at(self, cube: Layer) -> Look:
+        return Look.at(moved(self.novelty, {self.data.cube: cube}))

@@ -66,7 +66,7 @@ def save_model(
     graph = flatten(
         fit.probabilities, {fit.data.cube: "cube", **dict.fromkeys(sources, "seeds")}, fit.novelty
     )
-    radiometry = Radiometry.of(cube, fit.data.training)
+    radiometry = fit.radiometry
     remembered = {field.name: getattr(radiometry, field.name) for field in fields(radiometry)}
     document = {
         "written_by": __version__,
@@ -101,7 +101,6 @@ def load_model(path: Path) -> Model:
         )
         if document["version"] > 1:
             radiometry = Radiometry(**{k: arrays[at] for k, at in document["radiometry"].items()})
-            radiometry.check(len(bands))
             share = float(document["unknown_share"])
             model = replace(model, radiometry=radiometry, unknown_share=share)
         _try_out(model)
@@ -125,5 +124,7 @@ def _try_out(model: Model) -> None:
     values = read(result).values
     if values.shape != (2, 2, len(model.legend)) or not np.isfinite(values).all():
         raise ValueError("its stages do not give one probability for each class")
+    if model.radiometry:
+        model.radiometry.check(len(model.bands), len(model.legend))
     if novelty and not np.isfinite(read(novelty).values).all():
         raise ValueError("its novelty is no number")

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import logging
+from functools import partial
 
 import numpy as np
 
 from ...algorithms.features.scaling import Rescale
-from ...algorithms.graph.layer import Layer
+from ...algorithms.graph.layer import Layer, Source
+from ...algorithms.ground import all_over
 from ...algorithms.training import Seeds
-from ...algorithms.transfer.novelty import most_familiar, sampled, unknown_share
+from ...algorithms.transfer.adaptation import best_correction
+from ...algorithms.transfer.novelty import Look
 from ..common.workspace import Terms
 from .saving import Model, value_range
 
@@ -41,7 +44,7 @@ def warn_if_outside(model: Model, cube: Layer, terms: Terms) -> None:
             "another date, so the map may be far off. %s",
             remedy,
         )
-    elif (share := unknown_share(_novelties(model, cube))) > model.unknown_share + MORE_UNKNOWN:
+    elif (share := _look_at(model, cube).unknown_share) > model.unknown_share + MORE_UNKNOWN:
         log.warning(
             "About %.0f%% of this cube is unlike the model's training data, against %.0f%% of its "
             "own scene. It holds other cover, or is of another date. %s",
@@ -49,22 +52,22 @@ def warn_if_outside(model: Model, cube: Layer, terms: Terms) -> None:
         )  # fmt: skip
 
 
-def adapted(model: Model, cube: Layer) -> Layer:
+def adapted(model: Model, cube: Source) -> Layer:
     """The cube as the model's own scene would have shown it."""
-    as_given, tolerated = _novelties(model, cube), model.unknown_share + MORE_UNKNOWN
-    before = after = unknown_share(as_given)
+    tolerated = model.unknown_share + MORE_UNKNOWN
+    result: Layer = cube
+    before = after = _look_at(model, cube).unknown_share
     # Without a shift, what is unknown beside known ground is other cover, and has to stay so.
     if model.radiometry and (_is_shifted(model, cube) or before > max(tolerated, NEARLY_ALL)):
-        corrections = model.radiometry.corrections(cube)
-        versions = [cube, *(Layer(correction, cube) for correction in corrections)]
-        novelties = np.array([as_given, *(_novelties(model, one) for one in versions[1:])])
-        best = most_familiar(novelties)
-        cube, after = versions[best], unknown_share(novelties[best])
-    if isinstance(cube.stage, Rescale):
+        correction, look = best_correction(
+            all_over(cube), model.radiometry, partial(_look_at, model)
+        )
+        result, after = Layer(correction, cube), look.unknown_share
+    if isinstance(stage := result.stage, Rescale) and stage.offset.any():
         log.info(
             "Adapted each band with an offset, and a gain of %.3g to %.3g. That takes the part "
             "that is unlike the training data from about %.0f%% to %.0f%%.",
-            cube.stage.factor.min(), cube.stage.factor.max(), 100 * before, 100 * after,
+            stage.factor.min(), stage.factor.max(), 100 * before, 100 * after,
         )  # fmt: skip
     else:
         log.info("No gain or offset brings this cube nearer to the model, so it is left as it is.")
@@ -74,16 +77,17 @@ def adapted(model: Model, cube: Layer) -> Layer:
             "Classify it with labels of its own.",
             100 * after,
         )
-    return cube
+    return result
 
 
 def _is_shifted(model: Model, cube: Layer) -> bool:
     return model.radiometry is not None and model.radiometry.shift(cube) > CLEAR_SHIFT
 
 
-def _novelties(model: Model, cube: Layer) -> np.ndarray:
+def _look_at(model: Model, cube: Layer) -> Look:
+    """To a model of version 1, everything is known."""
     novelty = model.over(cube, Seeds(cube.scene))[1]
-    return sampled(novelty) if novelty else np.zeros(1)
+    return Look.at(novelty) if novelty else Look(np.zeros(1), np.zeros(1, int), 1)
 
 
 def _differ(trained: tuple[float, float], given: tuple[float, float]) -> bool:
