@@ -77,7 +77,8 @@ def parameter_definition(parameter: Parameter, others: Sequence[Parameter] = ())
         parameter.name,
         parameter.label,
         defaultValue=list(default) if isinstance(default, tuple) else default,
-        optional=parameter.optional,
+        # A model saved before a box existed has no value for it, and has to stay valid.
+        optional=parameter.optional or parameter.kind is Kind.BOOLEAN,
         **_options(parameter),
     )
     definition.setHelp(parameter.help)
