@@ -70,9 +70,10 @@ def classify(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     leave_unknown: bool = False,
@@ -106,9 +107,11 @@ def classify(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     leave_unknown: Leave unknown cover unclassified. Pixels that are like no training class get
@@ -197,9 +200,10 @@ def custom(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -233,9 +237,11 @@ def custom(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -312,9 +318,10 @@ def compositekernel(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -344,9 +351,11 @@ def compositekernel(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -375,9 +384,10 @@ def dualspatial(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -419,9 +429,11 @@ def dualspatial(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -445,9 +457,10 @@ def gtr(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -478,9 +491,11 @@ def gtr(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -504,9 +519,10 @@ def jsrc(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -537,9 +553,11 @@ def jsrc(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -564,9 +582,10 @@ def mfasr(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -600,9 +619,11 @@ def mfasr(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -625,9 +646,10 @@ def mfl(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -658,9 +680,11 @@ def mfl(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -685,9 +709,10 @@ def nswsvm(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -720,9 +745,11 @@ def nswsvm(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -748,9 +775,10 @@ def saliencymk(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -786,9 +814,11 @@ def saliencymk(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -811,9 +841,10 @@ def scmk(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -845,9 +876,11 @@ def scmk(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -874,9 +907,10 @@ def threestage(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -914,9 +948,11 @@ def threestage(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.
@@ -941,9 +977,10 @@ def twostage(
     tile_size: int = 0,
     scheduler: str | None = None,
     output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
     probability: _Path | None = None,
     confidence: _Path | None = None,
-    report: _Path | None = None,
     metrics: _Path | None = None,
     model: _Path | None = None,
     progress: Callable[[float, str], object] | None = None,
@@ -974,9 +1011,11 @@ def twostage(
     scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
     same files.
     output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
     probability: Class probabilities. One band for each class, in code order. They sum to 1.
     confidence: Confidence. The highest probability of each pixel.
-    report: Accuracy report. One self-contained HTML page.
     metrics: Accuracy figures. The report's figures as JSON.
     model: Saved model. The fitted method, to apply to other scenes.
     progress: Called with the percentage done and a few words.

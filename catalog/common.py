@@ -154,6 +154,14 @@ METRICS = Parameter(
     optional=True,
     extensions=("json",),
 )
+SUSPECTS = Parameter(
+    "SUSPECTS",
+    "Suspect labels",
+    Kind.VECTOR_OUT,
+    "The training features that were taken for another class when they were held out.",
+    optional=True,
+    extensions=VECTOR_FILES,
+)
 
 LABELS = (TRAINING, CLASS_FIELD, MORE_TRAINING)
 PINNED_LABELS = (
@@ -205,7 +213,7 @@ def method_tool(
     **about: Any,
 ) -> Tool:
     """``recipe(cube, training, **settings)`` returns a layer of probabilities."""
-    outputs = (*MAPS, REPORT, METRICS, MODEL)
+    outputs = (OUTPUT, REPORT, SUSPECTS, PROBABILITY, CONFIDENCE, METRICS, MODEL)
     parameters = (INPUT, *LABELS, *settings, *SUBSET, *RESOURCES, *outputs, *more)
     return Tool(
         id, name, group, parameters=parameters, job="classify:run", settings=settings, **about

@@ -52,6 +52,10 @@ class Parameter:
     choices: tuple[str, ...] = ()
     parent: str = ""
     extensions: tuple[str, ...] = ()  # of a file, without the dot; the first is the usual one
+    called: str = ""  # by the user of one run, who in QGIS sees labels and not names
+
+    def __str__(self) -> str:
+        return self.called or self.name
 
     @property
     def keyword(self) -> str:

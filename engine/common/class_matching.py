@@ -21,21 +21,25 @@ class Match:
     by: str  # "name", "code" or ""
 
 
-def match_classes(names: Sequence[str], codes: Sequence[int | None], mapped: Legend) -> list[Match]:
+def match_classes(
+    names: Sequence[str], codes: Sequence[int | None], mapped: Legend, entered: Sequence[str] = ()
+) -> list[Match]:
     """Names come first: the codes of a map made from text follow the alphabet and mean nothing.
 
-    The map's Unknown is no class of cover, so nothing matches it.
+    The map's Unknown is no class of cover, so nothing matches it. ``entered`` is each class's
+    text in its field, which either side's legend may have given another name.
     """
     places: list[int | None] = [None] * len(names)
 
-    def pair(key: Callable[[str], object]) -> None:
-        offered = [None if c.unknown else key(c.name) for c in mapped.classes]
-        for at, name in enumerate(names):
+    def pair(key: Callable[[str], object], ours: Sequence[str], theirs: Sequence[str]) -> None:
+        offered = [None if c.unknown else key(theirs[at]) for at, c in enumerate(mapped.classes)]
+        for at, name in enumerate(ours):
             if places[at] is None and key(name) and offered.count(key(name)) == 1:
                 places[at] = offered.index(key(name))
 
-    pair(lambda name: str(class_key(name)))
-    pair(_letters)
+    for key in (lambda name: str(class_key(name)), _letters):
+        pair(key, entered or names, [entry.as_entered for entry in mapped.classes])
+        pair(key, names, mapped.names)
     map_codes = [None if c.unknown else c.code for c in mapped.classes]
     named = [(code, place) for code, place in zip(codes, places, strict=True) if place is not None]
     same_numbering = all(code in (None, map_codes[place]) for code, place in named)

@@ -52,9 +52,14 @@ class MapClass:
     name: str
     color: str
     unknown: bool = False  # the pixels that are like no class; never to be matched with one
+    value: str = ""  # the text in the user's field, where a legend or value map gave the name
+
+    @property
+    def as_entered(self) -> str:
+        return self.value or self.name
 
     def as_entry(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value is not False}
+        return {k: v for k, v in asdict(self).items() if v or k not in ("unknown", "value")}
 
 
 @dataclass(frozen=True)
@@ -91,11 +96,11 @@ class Legend:
 
     def find(self, entry: MapClass, *, by_name: bool) -> int | None:
         """The place here of a class from another legend."""
-        if by_name:
-            keys, wanted = [class_key(name) for name in self.names], class_key(entry.name)
-        else:
-            keys, wanted = list(self.codes), entry.code
-        return keys.index(wanted) if wanted in keys else None
+        for trait in ("as_entered", "name") if by_name else ("code",):
+            wanted, *keys = (class_key(getattr(each, trait)) for each in (entry, *self.classes))
+            if wanted in keys:
+                return keys.index(wanted)
+        return None
 
     def with_unknown(self) -> Legend:
         """With one more class at the end, whose code, name and colour no other has."""
@@ -121,7 +126,11 @@ class Legend:
         """From what ``to_json`` wrote. Raises ValueError, KeyError or TypeError on other data."""
         classes = tuple(
             MapClass(
-                int(entry["code"]), str(entry["name"]), str(entry["color"]), "unknown" in entry
+                int(entry["code"]),
+                str(entry["name"]),
+                str(entry["color"]),
+                "unknown" in entry,
+                str(entry.get("value", "")),
             )
             for entry in entries
         )
@@ -184,11 +193,12 @@ def classes_of(
                 f"The class code {code} is too large for a raster. Use codes within "
                 f"±{LARGEST_CODE:,}, or a text field."
             )
-        if isinstance(key, int):
-            name = (numeric and label_of.get(key)) or str(key)
-        else:
-            name = _usual_spelling(spellings[key])
-        classes[key] = MapClass(code, name, color_of.get(key, ""))
+        entered = str(key) if isinstance(key, int) else _usual_spelling(spellings[key])
+        name = label_of.get(key) or entered
+        if not numeric and class_key(name) in spellings:  # its own spelling, or another class's
+            name = entered
+        value = "" if numeric or name == entered else entered
+        classes[key] = MapClass(code, name, color_of.get(key, ""), value=value)
     return _all_colored(classes)
 
 

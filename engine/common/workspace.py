@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from . import scratch
@@ -21,6 +21,10 @@ class Terms:
     scheduler: str = "the scheduler"
     model: str = "the saved model"
     adapt: str = "adaptation"
+    tools: Mapping[str, str] = field(default_factory=dict, compare=False)  # by id
+
+    def tool(self, tool_id: str) -> str:
+        return self.tools.get(tool_id, f"'{tool_id}'")
 
 
 class Workspace(ExitStack):

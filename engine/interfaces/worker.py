@@ -53,7 +53,8 @@ def main() -> int:
     threading.Thread(target=stop_when_input_closes, daemon=True).start()
     try:
         prepare_process()
-        send({"type": "result", "results": run_tool(request["tool"], request["parameters"], send)})
+        results = run_tool(request["tool"], request["parameters"], send, request.get("names"))
+        send({"type": "result", "results": results})
         return 0
     except HyperloomError as error:
         send({"type": "error", "text": str(error)})

@@ -29,12 +29,12 @@ FOR_WITHHELD = (
 )
 FOR_POINTS = (
     "The intervals hold if the points are a random sample of the map or of each mapped class, as "
-    "from 'validationpoints', and were not used for training."
+    "from {sampler}, and were not used for training."
 )
 FOR_AREAS = (
     "The reference consists of areas, and the intervals take each pixel as drawn at random. Unless "
     "it covers the whole map, they are too narrow and the adjusted figures may be biased. For "
-    "figures to publish, label a sample from 'validationpoints'."
+    "figures to publish, label a sample from {sampler}."
 )
 
 
@@ -55,7 +55,9 @@ def run(job: Job) -> dict[str, float | None]:
         "points": FOR_OTHER_STRATA,
         None: FOR_WITHHELD,
     }
-    figures |= {"area_adjusted": adjusted, "caveat": caveats[adjusted["strata"]]}
+    sampler = job.workspace.terms.tool("validationpoints")
+    caveat = caveats[adjusted["strata"]].format(sampler=sampler)
+    figures |= {"area_adjusted": adjusted, "caveat": caveat}
     log.info(figures["caveat"])
     report(job).write(
         "assessment.html",
@@ -87,7 +89,8 @@ def _open_reference(job: Job, raster: ClassRaster) -> tuple[Reference, list[Matc
 
 def _matched(reference: Reference, codes: list[int | None], raster: ClassRaster) -> list[Match]:
     names, mapped = reference.legend.names, raster.legend
-    matches = match_classes(names, codes, mapped)
+    entered = [entry.as_entered for entry in reference.legend.classes]
+    matches = match_classes(names, codes, mapped, entered)
     pairs = [(match, mapped.classes[match.place]) for match in matches if match.place is not None]
     if not pairs:
         offered = [

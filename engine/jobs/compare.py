@@ -36,7 +36,9 @@ TIMED_SIDE = 256  # pixels; of the part of a large scene that is mapped against 
 def run(job: Job) -> None:
     ids = job["METHODS"]
     if len(ids) < 2:
-        raise HyperloomError(f"METHODS names only '{ids[0]}'. Choose at least two to compare.")
+        raise HyperloomError(
+            f"{job.called('METHODS')} names only '{ids[0]}'. Choose at least two to compare."
+        )
     data = read_training(job, open_cube(job))
     cube, parts = data.cube, split(data.training)
     if not parts.supports_estimate:
@@ -69,7 +71,7 @@ def run(job: Job) -> None:
     ranked = sorted(held, key=lambda method_id: -methods[method_id]["overall_accuracy"])
     tests = _tests({method_id: held[method_id] for method_id in ranked})
     log.info(_verdict(ranked[0], tests))
-    log.info(estimate.NO_SAMPLE)
+    log.info(estimate.caveat(job.workspace.terms))
     shared = ("overall_accuracy", "average_accuracy", "kappa", "producers_accuracy")
     figures = {
         "best": ranked[0],
@@ -79,7 +81,7 @@ def run(job: Job) -> None:
         "mcnemar": tests,
         "refused": refused,
         "timed_shape": window.shape,
-        **estimate.split_figures(parts, data.legend),
+        **estimate.split_figures(parts, data.legend, job.workspace.terms),
     }
     report(job).write("comparison.html", figures)
 

@@ -24,8 +24,9 @@ def run(job: Job) -> None:
         cube = open_cube(job, "GUIDE")
         if not cube.cube.grid.matches(raster.cube.grid):
             raise HyperloomError(
-                f"GUIDE {job['GUIDE']} is not on the grid of {job['INPUT']}. Give the cube that "
-                "was classified, or put both on one grid with Raster > Align Rasters."
+                f"{job.called('GUIDE')} is {job['GUIDE']}, which is not on the grid of "
+                f"{job['INPUT']}. Give the cube that was classified, or put both on one grid with "
+                "Raster > Align Rasters."
             )
         cube = CubeLayer(raster.scene, cube.reader)
         # A pixel needs both, and the stages take their nodata from their first input.

@@ -46,8 +46,8 @@ def run(job: Job) -> None:
     found = adviser.suggest(tiles.computed(adviser.survey, windows, draw, until=90))
     if not len(found.pixels):
         raise HyperloomError(
-            f"SEARCH_AREA, {job['SEARCH_AREA']}, holds no valid pixel that lacks a label. "
-            "Check that it overlaps the cube in QGIS."
+            f"{job.called('SEARCH_AREA')}, {job['SEARCH_AREA']}, holds no valid pixel that lacks "
+            "a label. Check that it overlaps the cube in QGIS."
             if area
             else "Every valid pixel has a label already, so there is nothing to suggest."
         )
@@ -58,8 +58,8 @@ def run(job: Job) -> None:
     write_features(path, grid, shapely.points(grid.centres(found.pixels)), fields)
     style_points_to_label(path, field, data.legend, named=data.named, number=next(iter(fields)))
     log.info(
-        "Suggested %d points. Fill in their field '%s', then give the layer as MORE_TRAINING.",
-        len(found.pixels), field,
+        "Suggested %d points. Fill in their field '%s', then give the layer as %s.",
+        len(found.pixels), field, job.called("MORE_TRAINING"),
     )  # fmt: skip
     if found.exploring.any():
         log.info(

@@ -30,15 +30,15 @@ def run(job: Job) -> None:
     classes = np.count_nonzero(raster.counts)
     if total < FEWEST * classes:
         raise HyperloomError(
-            f"COUNT is {total}, but the {classes} classes of {raster.source} need {FEWEST} "
-            f"points each. Raise it to {FEWEST * classes} or, better, far more."
+            f"{job.called('COUNT')} is {total}, but the {classes} classes of {raster.source} need "
+            f"{FEWEST} points each. Raise it to {FEWEST * classes} or, better, far more."
         )
     sizes = allocate(raster.counts, total, job["MIN_PER_CLASS"])
     wanted = np.minimum(raster.counts, job["MIN_PER_CLASS"])
     if (sizes < wanted).any():
         log.warning(
-            "%d points cannot give each class %d. For that, raise COUNT to %d or more.",
-            total, job["MIN_PER_CLASS"], wanted.sum(),
+            "%d points cannot give each class %d. For that, raise %s to %d or more.",
+            total, job["MIN_PER_CLASS"], job.called("COUNT"), wanted.sum(),
         )  # fmt: skip
     listed = "; ".join(f"{name}: {size}" for name, size in zip(legend.names, sizes, strict=True))
     log.info("Points by mapped class: %s.", listed)
@@ -60,7 +60,8 @@ def run(job: Job) -> None:
     path = job.outputs.path("OUTPUT")
     write_features(path, raster.grid, shapely.points(raster.grid.centres(pixels[order])), fields)
     style_points_to_label(path, FIELD, offered, named=named, number=NUMBER)
-    log.info("Fill in the field '%s' without looking at the map, then run 'assessaccuracy'.", FIELD)
+    next_tool = job.workspace.terms.tool("assessaccuracy")
+    log.info("Fill in the field '%s' without looking at the map, then run %s.", FIELD, next_tool)
     log.info("Keep the other fields as they are: with them, the points suit later maps too.")
 
 

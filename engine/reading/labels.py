@@ -5,6 +5,8 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +26,11 @@ class Origin:
 
     layer: str
     feature: int
+    shape: Any = None  # its shapely geometry, in (col, row) coordinates
+
+    @property
+    def layer_name(self) -> str:
+        return Path(self.layer).name if Path(self.layer).is_absolute() else self.layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +115,7 @@ def _patches(layer: Features, labels: np.ndarray, grid: Grid) -> list[_Patch]:
         if labels[owner] >= 0:
             pixels, tiny = pixels_of(part, grid.shape)
             if len(pixels):
-                origin = Origin(title, int(layer.ids[owner]))
+                origin = Origin(title, int(layer.ids[owner]), part)
                 patches.append(_Patch(pixels, tiny, int(labels[owner]), origin))
                 used.add(owner)
     log.info("Using %d of the %d features of %s.", len(used), len(labels), layer.source)

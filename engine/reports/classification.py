@@ -13,6 +13,7 @@ from ...algorithms.transfer.novelty import UNKNOWN_FROM
 from ...errors import HyperloomError
 from ..common.feedback import Feedback
 from ..common.legend import Legend
+from ..common.workspace import Workspace
 from ..mapping.decisions import MapTile
 from ..reading.band_list import format_bands
 from ..reading.cube import CubeLayer
@@ -35,7 +36,7 @@ class ClassificationReport:
         method: Method,
         data: TrainingData,
         legend: Legend,
-        feedback: Feedback,
+        workspace: Workspace,
         *,
         until: float,
     ) -> None:
@@ -45,16 +46,18 @@ class ClassificationReport:
         self._unknown_pixels: int | None = None
         self._report, self._cube, self._data = report, cube.cube, data
         self._split = split(data.training)
+        self._terms = workspace.terms
         self._obstacle: str | None = None
-        held = self._hold_out(method, cube, feedback, until)
+        held = self._hold_out(method, cube, workspace.feedback, until)
         self._figures = estimate.estimate_figures(held, data.legend)
-        self._suspects = estimate.suspect_figures(held, data, cube.cube.grid) if held else []
+        self.suspects = held.suspects() if held else []
         self._spectra = class_spectra(cube, data.training) if report.page else None
         self._summary = MapSummary(cube.cube.grid, legend)
         self._reliability = estimate.reliability_figures(held)
         if held:
             log.info("Estimated from held-out training data: %s.", headline(self._figures))
-            log.info(estimate.NO_SAMPLE)
+            log.info(estimate.caveat(self._terms))
+            estimate.log_suspects(len(self.suspects))
 
     def watch(self, tile: MapTile) -> None:
         self._summary.add(tile.window, tile.labels, tile.confidence)
@@ -67,6 +70,7 @@ class ClassificationReport:
         classes = estimate.split_figures(
             self._split,
             legend,
+            self._terms,
             mapped_pixels=summary.pixels,
             mapped_area=summary.areas,
             mean_confidence=summary.confidence,
@@ -78,7 +82,7 @@ class ClassificationReport:
             "area_unit": summary.pixel_area.unit,
             "confidence_bins": self._reliability,
             "unknown": self._unknown_figures(),
-            "suspects": self._suspects,
+            "suspects": estimate.suspect_figures(self.suspects, self._data, self._cube.grid),
             "bands_used": len(self._cube.bands),
             "dropped_bands": {
                 reason: format_bands(band.number for band, why in dropped if why == reason)

@@ -3,33 +3,37 @@
 from __future__ import annotations
 
 import logging
-from pathlib import Path
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...algorithms.assessment.agreement import Confusion
-from ...algorithms.assessment.held_out import HeldOut, hold_out
+from ...algorithms.assessment.held_out import HeldOut, Suspect, hold_out
 from ...algorithms.assessment.splits import GAP, Split
 from ...algorithms.training import Method
 from ..common.feedback import Feedback
 from ..common.grid import Grid
 from ..common.legend import Legend
+from ..common.workspace import Terms
 from ..reading.cube import CubeLayer
 from ..reading.training import TrainingData
 from .figures import Figures, accuracy_figures, listing, plain
 
 log = logging.getLogger(__name__)
 
-NO_SAMPLE = (
-    "Training polygons are no probability sample. If they lie only where classes are pure and "
-    "plain, the map is far less accurate than they suggest; if each is the only one of its kind, "
-    "it is better. For a figure to publish, draw a sample with 'validationpoints', label it, and "
-    "run 'assessaccuracy'."
-)
 NO_ESTIMATE = (
     "The training data cannot support an estimate of accuracy: that takes at least two classes "
     f"with separate polygons or points, more than {GAP} pixels apart. Add some in other places."
 )
+
+
+def caveat(terms: Terms) -> str:
+    return (
+        "Training polygons are no probability sample. If they lie only where classes are pure and "
+        "plain, the map is far less accurate than they suggest; if each is the only one of its "
+        "kind, it is better. For a figure to publish, draw a sample with "
+        f"{terms.tool('validationpoints')}, label it, and run {terms.tool('assessaccuracy')}."
+    )
 
 
 def run_folds(
@@ -97,7 +101,7 @@ def reliability_figures(held: HeldOut | None) -> list[Figures]:
     ]
 
 
-def split_figures(split: Split, legend: Legend, **by_label: np.ndarray) -> Figures:
+def split_figures(split: Split, legend: Legend, terms: Terms, **by_label: np.ndarray) -> Figures:
     """The classes in code order, each with its entry of every array in ``by_label``."""
     validated = split.validated & split.supports_estimate
     columns = {
@@ -115,20 +119,29 @@ def split_figures(split: Split, legend: Legend, **by_label: np.ndarray) -> Figur
         }
         for label in np.argsort(legend.codes)
     }
-    return plain({"classes": classes, "gap_pixels": GAP, "caveat": NO_SAMPLE})
+    return plain({"classes": classes, "gap_pixels": GAP, "caveat": caveat(terms)})
 
 
-def suspect_figures(held: HeldOut, data: TrainingData, grid: Grid) -> list[Figures]:
+def log_suspects(count: int) -> None:
+    if not count:
+        log.info("Suspect training features: none.")
+        return
+    log.info(
+        "Suspect training features: %d. When held out, each was taken for another class. "
+        "Check their labels.",
+        count,
+    )
+
+
+def suspect_figures(found: Sequence[Suspect], data: TrainingData, grid: Grid) -> list[Figures]:
     suspects = []
-    for suspect in held.suspects():
+    for suspect in found:
         origin = data.origins[suspect.group]
         x, y = grid.centres(np.array([suspect.pixel]))[0]
         row, col = divmod(suspect.pixel, grid.shape[1])
         suspects.append(
             {
-                "layer": Path(origin.layer).name
-                if Path(origin.layer).is_absolute()
-                else origin.layer,
+                "layer": origin.layer_name,
                 "feature": origin.feature,
                 "class": str(data.legend.codes[suspect.label]),
                 "looks_like": str(data.legend.codes[suspect.rival]),

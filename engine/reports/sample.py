@@ -16,7 +16,7 @@ from .assessment import Tally
 log = logging.getLogger(__name__)
 
 REDRAW = (
-    "Run 'validationpoints' again on the map that they were drawn for, with the same settings and "
+    "Draw validation points again on the map that they were drawn for, with the same settings and "
     f"seed, and join your labels to those points by the field '{NUMBER}'. Or draw new points for "
     "this map."
 )
@@ -59,7 +59,7 @@ def recorded_sample(reference: ReferenceFeatures, tally: Tally) -> Sample | None
     mapped = tally.under_points[rows]
     if not np.any((labels >= 0) & (mapped >= 0)):
         raise UnknownStrataError(
-            f"None of the points of {reference.source} that 'validationpoints' drew is both "
+            f"None of the points of {reference.source} that were drawn as a sample is both "
             "labelled and on this map. Label those, or draw new points for this map."
         )
     _warn_of_gaps(strata.numbers[rows], (labels >= 0) | (mapped < 0), labels >= 0)
@@ -100,7 +100,7 @@ def _check_without_sizes(reference: ReferenceFeatures, strata: Strata, mapped: n
     if np.isnan(strata.numbers).all() and np.isnan(strata.pixels).all():
         log.warning(
             "%s, and is ignored. If it tells how the points were drawn, as for another map, the "
-            "area-adjusted figures are biased: draw new points with 'validationpoints'.",
+            "area-adjusted figures are biased: draw new validation points.",
             fault,
         )
         return

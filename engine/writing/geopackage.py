@@ -17,7 +17,7 @@ from ..common.grid import Grid
 
 
 def write_features(
-    path: Path, grid: Grid, geometries: np.ndarray, fields: Mapping[str, np.ndarray]
+    path: Path, grid: Grid, geometries: np.ndarray, fields: Mapping[str, np.ndarray], kind: str = ""
 ) -> None:
     """Points or polygons in the grid's CRS. A masked or None value is written as NULL."""
     is_point = (shapely.get_dimensions(geometries) == 0).all()
@@ -33,7 +33,7 @@ def write_features(
                 field_mask=[np.ma.getmaskarray(values) for values in fields.values()],
                 layer=path.stem,
                 driver="GPKG",
-                geometry_type="Point" if is_point else "Polygon",
+                geometry_type=kind or ("Point" if is_point else "Polygon"),
                 crs=grid.crs.to_wkt() if grid.crs else None,
                 dataset_options={"VERSION": "1.2"},  # older QGIS warns about later versions
             )

@@ -21,10 +21,11 @@ class Target:
     path: Path
     is_folder: bool = False
     is_geopackage: bool = False
+    role: str = "The output"  # what the user gave it as, for messages
 
 
 class Outputs:
-    """Targets by the names that the user knows. Making one checks that all can be written."""
+    """Targets by name. Making one checks that all can be written."""
 
     def __init__(
         self, targets: Mapping[str, Target], inputs: Iterable[Path], workspace: Workspace
@@ -56,13 +57,14 @@ class Outputs:
         """Refuse to replace any of these files, which the run reads."""
         for file in map(Path, files):
             for name, target in self._targets.items():
+                role = self._kinds[name].role
                 if _same_file(file, target):
                     raise HyperloomError(
-                        f"{name} would replace the input '{file}'. Choose another name for it."
+                        f"{role} would replace the input '{file}'. Choose another name for it."
                     )
                 if _takes_style_of(target, file):
                     raise HyperloomError(
-                        f"The style of {name} would replace that of the input '{file}', because "
+                        f"The style of {role} would replace that of the input '{file}', because "
                         "only their extensions differ. Choose another name for it."
                     )
 
@@ -99,21 +101,22 @@ class Outputs:
     def _stage(self, workspace: Workspace) -> None:
         seen: dict[str, str] = {}
         for name, target in self._targets.items():
-            other = seen.setdefault(os.path.normcase(target), name)
-            if other != name:
-                raise HyperloomError(f"{other} and {name} are both '{target}'. Give each its own.")
+            role = self._kinds[name].role
+            other = seen.setdefault(os.path.normcase(target), role)
+            if other != role:
+                raise HyperloomError(f"{other} and {role} are both '{target}'. Give each its own.")
             try:
                 if target.exists() and target.is_dir() != self._is_folder(name):
                     kind = "folder" if target.is_dir() else "file"
-                    raise HyperloomError(f"{name} is '{target}', a {kind}. Choose another name.")
+                    raise HyperloomError(f"{role} is '{target}', a {kind}. Choose another name.")
                 if target.exists() and not os.access(target, os.W_OK):
-                    raise HyperloomError(f"'{target}' is read-only. Choose another {name}.")
+                    raise HyperloomError(f"'{target}' is read-only. Choose another {role}.")
                 target.parent.mkdir(parents=True, exist_ok=True)
                 parent = target if target.is_dir() else target.parent
                 self._staging[name] = workspace.scratch_folder(parent)
             except OSError as error:
                 raise HyperloomError(
-                    f"{name} cannot be written in '{target.parent}': {error.strerror}. "
+                    f"{role} cannot be written in '{target.parent}': {error.strerror}. "
                     "Choose a folder that you can write to."
                 ) from error
             if self._kinds[name].is_geopackage and target.exists():

@@ -39,6 +39,7 @@ from qgis.core import (
 from ...catalog.declaration import Kind, Parameter
 
 SOURCE = QgsProcessing.SourceType
+MADE_BY_DEFAULT = ("REPORT", "SUSPECTS")  # in a dialog, though they are optional
 CLASSES = {
     Kind.RASTER: QgsProcessingParameterRasterLayer,
     Kind.VECTOR: QgsProcessingParameterFeatureSource,
@@ -125,5 +126,5 @@ def _options(parameter: Parameter) -> dict[str, Any]:
             filters.append("All files (*)")
         options["fileFilter"] = ";;".join(filters)
     if parameter.is_output:
-        options["createByDefault"] = not parameter.optional or parameter.name == "REPORT"
+        options["createByDefault"] = not parameter.optional or parameter.name in MADE_BY_DEFAULT
     return options

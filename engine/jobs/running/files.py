@@ -15,7 +15,10 @@ from ...writing.outputs import Target
 def targets(tool: Tool, values: Mapping[str, Any]) -> dict[str, Target]:
     return {
         p.name: Target(
-            _with_extension(p, values[p.name]), p.kind is Kind.FOLDER_OUT, p.kind is Kind.VECTOR_OUT
+            _with_extension(p, values[p.name]),
+            p.kind is Kind.FOLDER_OUT,
+            p.kind is Kind.VECTOR_OUT,
+            str(p),
         )
         for p in tool.parameters
         if p.is_output and values[p.name]
@@ -28,7 +31,7 @@ def _with_extension(parameter: Parameter, path: Path) -> Path:
     is_layer = parameter.kind in (Kind.RASTER_OUT, Kind.VECTOR_OUT)
     if is_layer and not path.is_dir() and path.suffix[1:].lower() not in parameter.extensions:
         raise HyperloomError(
-            f"{parameter.name} is '{path}', but Hyperloom does not write {path.suffix} files. "
+            f"{parameter} is '{path}', but Hyperloom does not write {path.suffix} files. "
             f"End the name in .{parameter.extensions[0]}."
         )
     return path

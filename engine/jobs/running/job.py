@@ -7,7 +7,7 @@ import importlib
 import os
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ....catalog import all_tools
@@ -34,6 +34,10 @@ class Job:
         """A checked parameter; None if it was left out or the tool has no such."""
         return self.values.get(name)
 
+    def called(self, name: str) -> str:
+        """A parameter as the user knows it, for messages."""
+        return next(str(parameter) for parameter in self.tool.parameters if parameter.name == name)
+
     @property
     def feedback(self) -> Feedback:
         return self.workspace.feedback
@@ -59,17 +63,30 @@ def resolve(package: str, reference: str) -> Callable[..., Any]:
     return getattr(importlib.import_module(f"hyperloom.{package}.{module}"), function)
 
 
-def run_tool(tool_id: str, given: Mapping[str, Any], listener: Listener) -> dict[str, Any]:
-    """Run a tool, and return its outputs by name. A job's function may return further results."""
+def run_tool(
+    tool_id: str,
+    given: Mapping[str, Any],
+    listener: Listener,
+    names: Mapping[str, str] | None = None,
+) -> dict[str, Any]:
+    """Run a tool, and return its outputs by name. A job's function may return further results.
+
+    ``names`` are what messages call parameters and tools, in place of their ids.
+    """
     tool = all_tools().get(tool_id)
     if tool is None or not tool.job:
         raise HyperloomError(f"The engine has no tool {tool_id!r}. 'hyperloom --help' lists them.")
+    names = names or {}
+    parameters = (replace(p, called=names.get(p.name, "")) for p in tool.parameters)
+    tool = replace(tool, parameters=tuple(parameters))
+    called = {term: names.get(name, name) for term, name in vars(TERMS).items() if term != "tools"}
+    terms = replace(TERMS, **called, tools=names)
     values = checked(tool, given)
     feedback = Feedback(listener)
-    with explaining_failures(TERMS), feedback.listening(), Workspace(feedback) as staging:
+    with explaining_failures(terms), feedback.listening(), Workspace(feedback) as staging:
         outputs = Outputs(targets(tool, values), input_files(tool, values), staging)
         feedback.step("Starting", 2, seconds=1)
-        with Workspace(feedback, TERMS, outputs.protect) as workspace:
+        with Workspace(feedback, terms, outputs.protect) as workspace:
             products = _run(Job(tool, values, workspace, outputs)) or {}
         results = {**outputs.publish(), **products}
     listener({"type": "progress", "percent": 100, "text": "Done"})
@@ -107,6 +124,6 @@ def _run(job: Job) -> dict[str, Any] | None:
         from ...mapping.cluster import check_cluster
 
         rasters = [value.path for value in job.values.values() if isinstance(value, RasterInput)]
-        check_cluster(job["SCHEDULER"], rasters, TERMS)
+        check_cluster(job["SCHEDULER"], rasters, job.workspace.terms)
     with gdal_environment(), threads(job.threads, job.feedback.heartbeat):
         return resolve("engine.jobs", job.tool.job)(job)

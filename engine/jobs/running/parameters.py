@@ -33,16 +33,16 @@ def checked(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
         value = given.get(parameter.name)
         if value is None or (isinstance(value, str | list | tuple) and not value):
             if parameter.required:
-                raise HyperloomError(f"{parameter.name} is missing. Give it: {parameter.help}")
+                raise HyperloomError(f"{parameter} is missing. Give it: {parameter.help}")
             value = parameter.default
         values[parameter.name] = None if value is None else _converted(parameter, value)
     for parameter in tool.parameters:
         if (
             parameter.name == "CLASS_FIELD"
-            and isinstance(values[parameter.parent], VectorInput)
+            and isinstance(layer := values[parameter.parent], VectorInput)
             and not values["CLASS_FIELD"]
         ):
-            raise HyperloomError(f"{parameter.parent} needs CLASS_FIELD: name its class field.")
+            raise HyperloomError(f"{layer.role} needs {parameter}: name its class field.")
     return values
 
 
@@ -82,14 +82,14 @@ def _number(parameter: Parameter, value: Any) -> float:
         number = math.nan
     if not low <= number <= high or (whole and number % 1) or (parameter.odd and number % 2 != 1):
         wanted = "an odd number" if parameter.odd else "a whole number" if whole else "a number"
-        raise HyperloomError(f"{parameter.name} is {value!r}. Give {wanted} from {low} to {high}.")
+        raise HyperloomError(f"{parameter} is {value!r}. Give {wanted} from {low} to {high}.")
     return int(number) if whole else number
 
 
 def _word(parameter: Parameter, value: Any, choices: tuple[str, ...]) -> str:
     word = str(value).strip().lower()
     if word not in choices:
-        raise HyperloomError(f"{parameter.name} is {value!r}. Choose from: {', '.join(choices)}.")
+        raise HyperloomError(f"{parameter} is {value!r}. Choose from: {', '.join(choices)}.")
     return word
 
 
@@ -97,7 +97,7 @@ def _path(parameter: Parameter, value: Any) -> str:
     if not isinstance(value, str | os.PathLike):
         hint = " For arrays, use classify_array." if hasattr(value, "__array_interface__") else ""
         raise HyperloomError(
-            f"{parameter.name} takes a file's path{ALSO_TAKES.get(parameter.kind, '')}, "
+            f"{parameter} takes a file's path{ALSO_TAKES.get(parameter.kind, '')}, "
             f"not a {type(value).__name__}.{hint}"
         )
     path = os.path.expanduser(os.fspath(value))
@@ -135,28 +135,28 @@ def _raster(parameter: Parameter, value: Any) -> RasterInput:
     if _is_dataset(value):
         if value.closed:
             raise HyperloomError(
-                f"{parameter.name} is a dataset that has been closed. Give it while it is open, "
+                f"{parameter} is a dataset that has been closed. Give it while it is open, "
                 "or give its path."
             )
         behind = getattr(value, "src_dataset", value)  # of a WarpedVRT
         title = os.path.basename(behind.name) or "dataset"
-        return RasterInput(value.name, title, behind.name, parameter.name, dataset=value)
+        return RasterInput(value.name, title, behind.name, str(parameter), dataset=value)
     details = _details(value)
     details["path"] = _path(parameter, details["path"])
     details["nodata"] = tuple(map(tuple, details.get("nodata", ())))
     details["ignore_nodata"] = tuple(details.get("ignore_nodata", ()))
-    return RasterInput(**details, role=parameter.name)
+    return RasterInput(**details, role=str(parameter))
 
 
 def _vector(parameter: Parameter, value: Any) -> VectorInput:
     """A path may end as in QGIS: ``fields.gpkg|layername=crops|subset=year = 2024``."""
     if _is_frame(value):
         title = f"{parameter.keyword} {type(value).__name__}"
-        return VectorInput("", title, role=parameter.name, frame=value)
+        return VectorInput("", title, role=str(parameter), frame=value)
     details = _details(value)
     path = _path(parameter, details["path"])
     if not os.path.exists(path):
         path, _, subset = path.partition("|subset=")
         path, _, layer = path.partition("|layername=")
         details = {"layer": layer, "subset": subset, **details}
-    return VectorInput(**{**details, "path": _path(parameter, path)}, role=parameter.name)
+    return VectorInput(**{**details, "path": _path(parameter, path)}, role=str(parameter))

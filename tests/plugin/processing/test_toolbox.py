@@ -42,10 +42,10 @@ def test_every_kind_has_a_definition():
         assert parameter_definition(Parameter("X", "Label", kind, "Help.")).help() == "Help."
 
 
-def test_only_the_map_and_the_report_are_made_by_default(provider):
+def test_only_the_map_the_report_and_the_suspects_are_made_by_default(provider):
     algorithm = provider.algorithm("classify")
     made = [d.name() for d in algorithm.destinationParameterDefinitions() if d.createByDefault()]
-    assert made == ["OUTPUT", "REPORT"]
+    assert made == ["OUTPUT", "REPORT", "SUSPECTS"]
     assert algorithm.outputDefinition("REPORT").type() == "outputHtml"
 
 

@@ -1,0 +1,57 @@
+"""The training features that the others contradict, as a styled layer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from ...algorithms.assessment.held_out import Suspect
+from ..common.grid import transformed
+from ..reading.training import TrainingData
+from .geopackage import write_features
+from .point_style import captions, outlines, ring
+from .styles import element, write_style
+
+COLOR = "#ff2d55"
+CAPTION = """concat("rank", '. ', "looks_like", '?')"""
+
+
+def write_suspects(path: Path, suspects: Sequence[Suspect], data: TrainingData) -> None:
+    """In the cube's CRS, and numbered as in the report. With no suspect, the layer is empty."""
+    grid, names = data.cube.cube.grid, data.legend.names
+    origins = [data.origins[suspect.group] for suspect in suspects]
+    areas = np.array([_area(origin.shape) for origin in origins], object)
+    fields = {
+        "rank": np.arange(1, len(suspects) + 1, dtype=np.int32),
+        "labelled": np.array([names[suspect.label] for suspect in suspects], object),
+        "looks_like": np.array([names[suspect.rival] for suspect in suspects], object),
+        "share": np.array([round(suspect.share, 3) for suspect in suspects], float),
+        "tested_pixels": np.array([suspect.pixels for suspect in suspects], np.int32),
+        "layer": np.array([origin.layer_name for origin in origins], object),
+        "feature": np.array([origin.feature for origin in origins], np.int64),
+    }
+    placed = shapely.transform(areas, lambda points: transformed(grid.as_shown, points))
+    write_features(path, grid, placed, fields, "MultiPolygon")
+    _style(path)
+
+
+def _area(shape: shapely.Geometry) -> shapely.Geometry:
+    """In pixel coordinates. A layer has one kind of shape, so points and lines get a width."""
+    if shapely.get_dimensions(shape) < 2:
+        shape = shape.buffer(0.5, cap_style="square")
+    return shapely.multipolygons(shapely.get_parts(shape))
+
+
+def _style(path: Path) -> None:
+    """Hollow, so that the label shows through, and ringed, so that it is found from afar."""
+    edges = outlines("SimpleFill", COLOR, style="no")
+    centre = element("layer", ring("@0@2", COLOR, size=7), **{"class": "CentroidFill"})
+    symbol = element("symbol", *edges, centre, type="fill", name=0, alpha=1)
+    write_style(
+        path,
+        element("renderer-v2", element("symbols", symbol), type="singleSymbol"),
+        captions(CAPTION, distance=4, is_expression=True),
+    )
