@@ -5,7 +5,7 @@ Find the labels that minimise
     sum of -log p(label) over pixels + smoothness * number of adjacent pairs that differ.
 
 Each move lets any set of pixels switch to one class, and the best set is a minimum cut. Pixels
-that cannot be in it are peeled off first, which leaves PyMaxflow a small graph.
+that cannot be in it are peeled off first, which leaves a small graph.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from ..graph.layer import Layer
 from ..graph.stage import Stage, require
 from ..graph.tiles import Tile
 from ..numerics.compiled import kernel
+from ..numerics.min_cut import cheapest_set
 from ..numerics.parallel import each, spans
 from ..training import seed_labels
 
@@ -104,17 +105,9 @@ def minimise(costs: np.ndarray, labels: np.ndarray, smoothness: float) -> None:
 
 def _cut(pixels: np.ndarray, changes: np.ndarray, ends: np.ndarray, ties: np.ndarray) -> np.ndarray:
     """The pixels on the switching side of the minimum cut."""
-    import maxflow
-
     if not len(pixels) or changes.min() >= 0:
         return pixels[:0]
-    graph = maxflow.GraphFloat(len(pixels), len(ties))
-    nodes = graph.add_nodes(len(pixels))
-    graph.add_grid_tedges(nodes, np.maximum(changes, 0), np.maximum(-changes, 0))
-    if len(ties):
-        graph.add_edges(ends[0], ends[1], ties, ties)
-    graph.maxflow()
-    return pixels[graph.get_grid_segments(nodes)]
+    return pixels[cheapest_set(changes, ends, ties)]
 
 
 @kernel
