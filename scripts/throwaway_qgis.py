@@ -6,19 +6,22 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 ENGINE = ROOT / ".venv" / "bin" / "python"
 # Debian 12's wrapper passes an option that the program itself refuses.
 QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
-# No news and no plugin updates, in the keys of both older and newer versions.
+# No news, plugin updates or fonts, in the keys of both older and newer versions.
 OFFLINE = r"""[core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
 news-feed\items\httpsfeedqgisorg\disabled=true
 [plugin-manager]
 automatically-check-for-updates=false
+[fonts]
+downloadMissingFonts=false
 """
 
 
@@ -37,7 +40,7 @@ def make_profile(folder: Path, *, with_plugin: bool = True) -> dict[str, str]:
     return {
         **inherited,
         # QGIS finds its standard library from the first python3 on PATH, so that must be its own.
-        "PATH": os.pathsep.join(["/usr/bin", os.environ["PATH"]]),
+        "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
         "PYTHONDONTWRITEBYTECODE": "1",
         "QGIS_CUSTOM_CONFIG_PATH": str(folder),
         "QT_QPA_PLATFORM": "offscreen",

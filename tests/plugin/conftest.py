@@ -1,5 +1,6 @@
 """One QGIS for all the tests, with this checkout as a plugin in a throwaway profile."""
 
+import gc
 import os
 import subprocess
 import sys
@@ -30,6 +31,7 @@ def provider(environment):
     plugin = hyperloom.classFactory(None)
     plugin.initProcessing()
     yield plugin.provider
+    gc.collect()  # what a test left would otherwise be freed after QGIS, and crash
     plugin.unload()
     application.exitQgis()
 
