@@ -11,7 +11,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # Builds leave files in the root, so the archive is a list of what belongs and not of what does not.
 CONTENTS = (
     "__init__.py", "__init__.pyi", "py.typed", "errors.py", "version.py",
-    "metadata.txt", "requirements.txt", "LICENSE", "README.md",
+    "metadata.txt", "requirements*.txt", "LICENSE", "README.md",
     "algorithms/**/*.py", "catalog/**/*.py", "engine/**/*.py", "plugin/**/*.py", "resources/**/*.*",
 )  # fmt: skip
 

@@ -18,12 +18,21 @@ TOOLS = (
         "setupengine",
         "Set up the engine",
         Group.SET_UP,
-        "Install what Hyperloom's tools need. Run it once, with nothing filled in.\n\n"
+        "Install what Hyperloom's tools need. Run it once.\n\n"
         "It builds a Python environment in your QGIS profile, downloads the numerical packages "
         "into it, and tries the main tools on a small scene, so that they start quickly later. "
         "That takes a few minutes and about 1 GB of disk. QGIS's own packages are not touched.\n\n"
         "It is safe to cancel, and to run again: an engine that works is only checked.",
         (
+            Parameter(
+                "DOWNLOAD_PYTHON",
+                "Download a Python if none here suits",
+                Kind.BOOLEAN,
+                "Allow it to fetch Python from the project python-build-standalone, on github.com. "
+                "It is checked against a checksum, and kept in your QGIS profile. Most Macs need "
+                "this.",
+                default=False,
+            ),
             Parameter(
                 "PYTHON",
                 "Python of an existing environment",

@@ -1,6 +1,6 @@
 """The engine's side of 'Set up the engine': check the packages, write a scene, judge its map.
 
-    python -I warm_up.py check | scene FOLDER | judge MAP
+    python -I warm_up.py check PACKAGE... | scene FOLDER | judge MAP
 
 It prints what is wrong and exits with 1. Any Python may be asked, so the imports are late.
 """
@@ -14,28 +14,32 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-REQUIREMENTS = Path(__file__).resolve().parents[2] / "requirements.txt"
-MODULES = {"scikit-learn": "sklearn", "scikit-image": "skimage", "pymaxflow": "maxflow"}
+MODULES = {"scikit-learn": "sklearn", "scikit-image": "skimage"}
 NAMES = ("Crop", "Forest", "Soil", "Water")
 SIDE, BANDS = 48, 40
 PIXEL, WEST, NORTH, CRS = 10, 500_000, 4_000_000, "EPSG:32633"
 LEAST_ACCURACY = 0.9  # the classes are plain to see
 
 
-def check() -> list[str]:
+def check(*requirements: str) -> list[str]:
+    """Each is a name, or ``name>=version``."""
     if sys.version_info[:2] < (3, 10):  # noqa: UP036 - this is what finds out
         return ["it is older than Python 3.10"]
+    packages = [requirement.partition(">=") for requirement in requirements]
     faults = []
-    for name, least in re.findall(r"^([\w.-]+)(?:>=([\d.]+))?", REQUIREMENTS.read_text(), re.M):
+    for name, _, least in packages:
         try:
             if _numbers(version := metadata.version(name)) < _numbers(least):
                 faults.append(f"{name} is {version}, and {least} is needed")
-            else:
-                importlib.import_module(MODULES.get(name.lower(), name.lower()))
         except metadata.PackageNotFoundError:
             faults.append(f"{name} is missing")
+    for name, _, _ in [] if faults else packages:
+        try:
+            importlib.import_module(MODULES.get(name.lower(), name.lower()))
         except Exception as error:  # a broken binary package can raise anything
-            faults.append(f"{name} cannot be loaded ({error})")
+            # NumPy wraps the cause in a page of advice, and the rest would only repeat it.
+            cause = " ".join(str(error.__cause__ or error).split())
+            return [f"{name} cannot be loaded ({cause})"]
     return faults
 
 

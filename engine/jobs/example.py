@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from ..common.grid import Grid
 from ..common.legend import Legend, MapClass
+from ..common.optional import import_optional
 from ..writing.labelled_scene import write_cube, write_label_polygons
 from .running.job import Job
 from .running.results import (
@@ -38,10 +39,8 @@ GAP = 3  # pixels between training and validation
 
 
 def run(job: Job) -> dict[str, str]:
-    from tensorly.datasets import load_indian_pines
-
     job.feedback.step("Writing the example", 99)
-    scene = load_indian_pines()
+    scene = import_optional("tensorly.datasets", "The example").load_indian_pines()
     cube, (labels, wavelengths) = np.asarray(scene.tensor).astype(np.uint16), scene.ticks
     grid = Grid(labels.shape, Affine(20, 0, 499_000, 0, -20, 4_483_000), CRS.from_epsg(32616))
     legend = Legend(tuple(MapClass(code, *entry) for code, entry in enumerate(CLASSES.items(), 1)))

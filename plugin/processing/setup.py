@@ -12,19 +12,33 @@ from qgis.PyQt.QtCore import QLockFile
 
 from ...catalog import all_tools
 from ..paths import REQUIREMENTS, WARM_UP
-from ..runtime.environment import create_environment, install_packages, proxy_variables
+from ..runtime.download import download_python
+from ..runtime.environment import UnsuitablePythonError, create_environment
 from ..runtime.interpreter import SETTING, chosen_python, home, python_in, record, recorded_python
-from ..runtime.process import Child
+from ..runtime.packages import install_packages
+from ..runtime.process import complaint, stop_if_cancelled
+from ..runtime.proxy import proxy_variables
+from ..runtime.pythons import candidate_pythons
+from ..runtime.requirements import optional_packages, required_packages
 from ..runtime.worker import run_worker
 from .algorithm import ToolAlgorithm
 
 PREFIX = "engine-"
 TRIED_TOOLS = ("classify", "threestage", "dualspatial", "saliencymk", "suggestlabels")
+ALLOW_DOWNLOAD = (
+    "Run this tool again with 'Download a Python if none here suits' ticked, or in a shell with "
+    "DOWNLOAD_PYTHON=true. Or mend one of those that were tried:"
+)
+INSTALL_PYTHON = (
+    "Mend one of those that were tried, or install Python 3.13, then run this tool again. Or give "
+    f"it a conda environment that has the packages of '{REQUIREMENTS}'."
+)
 
 
 class SetupAlgorithm(ToolAlgorithm):
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
         self.adopted = self.parameterAsString(parameters, "PYTHON", context).strip()
+        self.may_download = self.parameterAsBool(parameters, "DOWNLOAD_PYTHON", context)
         self.proxy = proxy_variables()
         return True
 
@@ -61,11 +75,14 @@ class SetupAlgorithm(ToolAlgorithm):
                 f"There is no Python at '{python}'. Give the environment's bin/python, or its "
                 "python.exe."
             )
-        if lacks := _lacks(python, feedback):
+        if lacks := _lacks(python, required_packages(), feedback):
             raise QgsProcessingException(
                 f"'{python}' cannot be the engine: {lacks}. Install what is listed in "
-                f"'{REQUIREMENTS}' there, or leave PYTHON empty to build an environment."
+                f"'{REQUIREMENTS}' there, or give no Python, to build an environment."
             )
+        for package, user in optional_packages().items():
+            if lacks := _lacks(python, [package], feedback):
+                _warn_of_absence(user, lacks, feedback)
         return _proven(python, feedback, start=5)
 
     def _build(self, feedback: Any) -> Path:
@@ -73,21 +90,59 @@ class SetupAlgorithm(ToolAlgorithm):
         python = recorded_python()
         _remove_unused_environments()
         if python and python.is_relative_to(home()) and python.is_file():
-            if not (lacks := _lacks(python, feedback)):
-                feedback.pushInfo("The engine has all its packages already.")
+            if not (lacks := _lacks(python, required_packages(), feedback)):
+                feedback.pushInfo("The engine has the packages that it needs already.")
+                self._add_optional_packages(python, feedback, until=5)
                 return _proven(python, feedback, start=5)
             feedback.pushInfo(f"Building the engine again: {lacks}.")
+        faults = []
+        for base in [*candidate_pythons(), *([None] if self.may_download else [])]:
+            try:
+                return self._build_on(base, feedback)
+            except UnsuitablePythonError as fault:
+                faults.append(f"{base or 'A downloaded Python'}: {fault}.")
+                feedback.pushInfo(faults[-1])
+            finally:
+                _remove_unused_environments()
+        remedy = INSTALL_PYTHON if self.may_download else ALLOW_DOWNLOAD
+        raise QgsProcessingException(
+            "\n".join([f"No Python here can run the engine. {remedy}", *faults])
+        )
+
+    def _build_on(self, base: Path | None, feedback: Any) -> Path:
+        """With no ``base`` it downloads one, which lives and goes with the environment."""
+        folder = Path(tempfile.mkdtemp(prefix=PREFIX, dir=home()))
+        base = base or download_python(folder, feedback)
+        python = create_environment(base, folder, feedback)
+        feedback.pushInfo(f"Building on {base}, in {folder}")
+        feedback.setProgress(5)
+        install_packages(python, required_packages(), self.proxy, feedback, until=45)
+        if lacks := _lacks(python, required_packages(), feedback):
+            raise UnsuitablePythonError(lacks)
+        self._add_optional_packages(python, feedback, until=55)
         try:
-            python = create_environment(Path(tempfile.mkdtemp(prefix=PREFIX, dir=home())), feedback)
-            install_packages(python, self.proxy, feedback, until=50)
-            if lacks := _lacks(python, feedback):
-                raise QgsProcessingException(
-                    f"The new engine does not work: {lacks}. Make a conda environment with the "
-                    f"packages of '{REQUIREMENTS}', and give its Python to this tool as PYTHON."
-                )
             return _proven(python, feedback, start=55)
-        finally:
-            _remove_unused_environments()
+        except QgsProcessingException as error:
+            stop_if_cancelled(feedback)
+            raise UnsuitablePythonError(str(error).rstrip(".")) from error
+
+    def _add_optional_packages(self, python: Path, feedback: Any, until: float) -> None:
+        """One at a time, so that one which cannot be had costs only the tools that need it."""
+        for package, user in optional_packages().items():
+            if not _lacks(python, [package], feedback):
+                continue
+            try:
+                install_packages(python, [package], self.proxy, feedback, until)
+                fault = _lacks(python, [package], feedback)
+            except (UnsuitablePythonError, QgsProcessingException) as error:
+                stop_if_cancelled(feedback)
+                fault = str(error).rstrip(".")
+            if fault:
+                _warn_of_absence(user, fault, feedback)
+
+
+def _warn_of_absence(user: str, fault: str, feedback: Any) -> None:
+    feedback.pushWarning(f"Everything will work except {user}: {fault}.")
 
 
 def _proven(python: Path, feedback: Any, start: float) -> Path:
@@ -104,18 +159,10 @@ def _remove_unused_environments() -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def _lacks(python: Path, feedback: Any) -> str:
-    """What keeps this Python from running the engine; empty if nothing does."""
+def _lacks(python: Path, packages: list[str], feedback: Any) -> str:
+    """What keeps this Python from using the packages; empty if nothing does."""
     feedback.setProgressText("Checking the packages")
-    return _warm_up_script(python, ["check"], feedback)
-
-
-def _warm_up_script(python: Path, arguments: list[object], feedback: Any) -> str:
-    with Child(python, [WARM_UP, *arguments]) as child:
-        said = list(child.lines(feedback))
-    if not child.exit_code:
-        return ""
-    return "; ".join(said or child.errors.splitlines()[-1:]) or f"exit code {child.exit_code}"
+    return complaint(python, [WARM_UP, "check", *packages], feedback)
 
 
 def _try_tools(python: Path, feedback: Any, start: float) -> None:
@@ -124,7 +171,7 @@ def _try_tools(python: Path, feedback: Any, start: float) -> None:
     share = (99 - start) / len(tools)
     with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as name:
         folder = Path(name)
-        if fault := _warm_up_script(python, ["scene", folder], feedback):
+        if fault := complaint(python, [WARM_UP, "scene", folder], feedback):
             raise QgsProcessingException(f"The engine cannot write a raster: {fault}.")
         for place, tool in enumerate(tools):
             feedback.setProgressText(f"Compiling and trying: {tool.name}")
@@ -139,7 +186,7 @@ def _try_tools(python: Path, feedback: Any, start: float) -> None:
             trial = _Trial(feedback, start + place * share, share)
             result = run_worker(python, tool.id, values, trial)["OUTPUT"]
             is_map = result.endswith(".tif")
-            if is_map and (fault := _warm_up_script(python, ["judge", result], feedback)):
+            if is_map and (fault := complaint(python, [WARM_UP, "judge", result], feedback)):
                 raise QgsProcessingException(
                     f"The engine computes wrong results: on a trial of {tool.id}, {fault}. "
                     "Please report this, with the log."

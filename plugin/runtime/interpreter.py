@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsApplication, QgsSettings
 
-from ..paths import REQUIREMENTS
+from .requirements import required_packages
 
 SETTING = "HYPERLOOM_PYTHON"  # the name of both the environment variable and the setting
 REMEDY = (
@@ -45,7 +45,8 @@ def record(python: Path) -> None:
     """In one step, so that an engine is either ready or unknown."""
     place = python.relative_to(home()) if python.is_relative_to(home()) else python
     draft = home() / "engine.json.new"
-    draft.write_text(json.dumps({"python": str(place), "packages": _packages()}, indent=1), "utf-8")
+    facts = {"python": str(place), "packages": sorted(required_packages())}
+    draft.write_text(json.dumps(facts, indent=1), "utf-8")
     draft.replace(home() / "engine.json")
 
 
@@ -68,13 +69,10 @@ def engine_trouble() -> str:
         return f"Hyperloom's engine is not set up yet. {REMEDY}"
     if not python.is_file():
         return f"Hyperloom's engine has lost its Python, '{python}'. {REMEDY}"
-    if _record().get("packages") != _packages():
+    checked = _record().get("packages")  # an earlier version may have needed more
+    if not isinstance(checked, list) or any(one not in checked for one in required_packages()):
         return f"This version of Hyperloom needs other packages than its engine has. {REMEDY}"
     return ""
-
-
-def _packages() -> list[str]:
-    return sorted(REQUIREMENTS.read_text("utf-8").split())
 
 
 def _record() -> dict[str, object]:

@@ -121,6 +121,19 @@ class Child:
         return "\n".join(filter(None, list(self._errors)))
 
 
+def complaint(python: Path, arguments: Sequence[object], feedback: Any) -> str:
+    """Run a short command, and say why it failed. Empty if it did not."""
+    try:
+        child = Child(python, arguments)
+    except QgsProcessingException as error:
+        return f"it cannot be started ({error.__cause__})"
+    with child:
+        said = list(child.lines(feedback))
+    if not child.exit_code:
+        return ""
+    return "; ".join(said or child.errors.splitlines()[-1:]) or f"exit code {child.exit_code}"
+
+
 def _pump(stream: IO[bytes], put: Callable[[str | None], None]) -> None:
     with stream:
         for line in stream:

@@ -39,8 +39,12 @@ def test_the_metadata_is_complete_and_current(archive):
     assert all(metadata[field] for field in REQUIRED.split())
     assert metadata["version"] == hyperloom.__version__
     assert f"hyperloom/{metadata['icon']}" in archive.namelist()
-    for package in re.findall(r"^[\w-]+", (ROOT / "requirements.txt").read_text(), re.M):
-        assert package in metadata["about"]
+    assert metadata["category"] in ("Raster", "Vector", "Database", "Mesh", "Web")
+    for file in ROOT.glob("requirements*.txt"):
+        for package in re.findall(
+            r"^[\w-]+", archive.read(f"hyperloom/{file.name}").decode(), re.M
+        ):
+            assert package in metadata["about"]
 
 
 def test_what_qgis_imports_is_python_3_9_and_reaches_qt_through_qgis(archive):
