@@ -4,7 +4,13 @@ BIN := .venv/bin
 SYSTEM_PYTHON := /usr/bin/python3
 SUDO := $(if $(filter 0,$(shell id -u)),,sudo)
 DEBIAN := qgis python3-qgis qgis-providers python3-venv fonts-dejavu-core
-TESTING := python3-pytest xvfb xauth chromium git
+QGIS_TESTING := python3-pytest xvfb xauth
+TESTING := $(QGIS_TESTING) chromium git
+EXTRAS := [dev,dask]
+# For test-debian: trixie has QGIS 3.40, and forky has 3.44.
+SUITE := forky
+DEBIANS := build/debian
+TARGET := test-qgis
 
 define apt_install
 	@missing=$$(for name in $(1); do \
@@ -13,15 +19,15 @@ define apt_install
 	  $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $$missing; fi
 endef
 
-.PHONY: setup demo zip test test-setup test-engine test-qgis lint types scan
+.PHONY: setup demo zip test test-setup test-engine test-qgis test-debian try-zip wheels lint types scan
 
 setup:
 	$(call apt_install,$(DEBIAN))
 	@$(MAKE) --no-print-directory .venv/installed
 
-.venv/installed: pyproject.toml requirements.txt
+.venv/installed: pyproject.toml requirements.txt requirements-optional.txt
 	test -x $(BIN)/pip || $(SYSTEM_PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.[dev,dask]'
+	$(BIN)/python -m pip install --quiet --editable '.$(EXTRAS)' -r requirements-optional.txt
 	touch $@
 
 demo: setup
@@ -44,6 +50,20 @@ test-engine: test-setup
 # These import QGIS, so they run in its Python.
 test-qgis: test-setup
 	$(SYSTEM_PYTHON) -B -I -m pytest tests/plugin
+
+# The same in another Debian, which is installed in a folder the first time. Not part of `test`.
+test-debian:
+	$(call apt_install,python3 debootstrap bubblewrap)
+	$(SUDO) $(SYSTEM_PYTHON) -B scripts/other_debian.py $(DEBIANS)/$(SUITE) \
+	  make $(TARGET) EXTRAS= TESTING='$(QGIS_TESTING)'
+
+# These two need the network, and take minutes.
+try-zip:
+	$(call apt_install,$(DEBIAN))
+	$(SYSTEM_PYTHON) -B scripts/try_zip.py
+
+wheels: setup
+	$(BIN)/python scripts/check_wheels.py
 
 lint:
 	$(BIN)/ruff check .
