@@ -128,7 +128,7 @@ def log_suspects(count: int) -> None:
         return
     log.info(
         "Suspect training features: %d. When held out, each was taken for another class. "
-        "Check their labels.",
+        "Mend a wrong label; where one is right, add more like it.",
         count,
     )
 

@@ -14,6 +14,7 @@ from ..reading.cube import CubeLayer
 WIDTH, HEIGHT = 200, 100  # of the plotting area
 MOST_PIXELS = 2000
 MOST_BANDS = 500
+FAR_OUT = 0.15  # of the range that nineteen bands in twenty keep to
 
 
 def class_spectra(cube: CubeLayer, training: Training) -> dict[str, Any]:
@@ -33,7 +34,8 @@ def class_spectra(cube: CubeLayer, training: Training) -> dict[str, Any]:
         ]
     )
     x, x_ticks = _axis(places, WIDTH)
-    y, y_ticks = _axis(levels, HEIGHT)
+    low, high = _usual_range(levels)
+    y, y_ticks = _axis(np.clip(levels, low, high), HEIGHT)
     # Lines break where bands are missing. A multispectral sensor has little else.
     steps = np.diff(places)
     gaps = steps > (3.5 * np.median(steps) if len(places) > 20 else np.inf)
@@ -51,12 +53,23 @@ def class_spectra(cube: CubeLayer, training: Training) -> dict[str, Any]:
     return {
         "width": WIDTH,
         "height": HEIGHT,
+        "clipped": bool(levels.min() < low or levels.max() > high),
         "axis": "Wavelength (nm)" if spectral else "Band",
         "x_ticks": [(at, text) for at, text in x_ticks if spectral or "." not in text],
         "y_ticks": [(HEIGHT - at, text) for at, text in y_ticks],
         "medians": [path(median) for _, median, _ in y],
         "spreads": [path(low, high) for low, _, high in y],
     }
+
+
+def _usual_range(levels: np.ndarray) -> tuple[float, float]:
+    """Of (classes, levels, bands), without the few bands that stand far out from all the others."""
+    lows, highs = levels.min(axis=(0, 1)), levels.max(axis=(0, 1))
+    low, high = np.percentile(lows, 5, method="lower"), np.percentile(highs, 95, method="higher")
+    reach = FAR_OUT * (high - low)
+    if not reach:
+        return lows.min(), highs.max()
+    return lows[lows >= low - reach].min(), highs[highs <= high + reach].max()
 
 
 def _axis(values: np.ndarray, length: int) -> tuple[np.ndarray, list[tuple[float, str]]]:

@@ -16,7 +16,12 @@ from .point_style import captions, outlines, ring
 from .styles import element, write_style
 
 COLOR = "#ff2d55"
-CAPTION = """concat("rank", '. ', "looks_like", '?')"""
+# Only the number, until the map is zoomed in on the shape.
+CAPTION = """if(
+    bounds_width(transform($geometry, @layer_crs, @map_crs)) > @map_extent_width / 40,
+    concat("rank", '. ', "looks_like", '?'),
+    "rank"
+)"""
 
 
 def write_suspects(path: Path, suspects: Sequence[Suspect], data: TrainingData) -> None:
@@ -48,10 +53,10 @@ def _area(shape: shapely.Geometry) -> shapely.Geometry:
 def _style(path: Path) -> None:
     """Hollow, so that the label shows through, and ringed, so that it is found from afar."""
     edges = outlines("SimpleFill", COLOR, style="no")
-    centre = element("layer", ring("@0@2", COLOR, size=7), **{"class": "CentroidFill"})
+    centre = element("layer", ring("@0@2", COLOR, size=5.5), **{"class": "CentroidFill"})
     symbol = element("symbol", *edges, centre, type="fill", name=0, alpha=1)
     write_style(
         path,
         element("renderer-v2", element("symbols", symbol), type="singleSymbol"),
-        captions(CAPTION, distance=4, is_expression=True),
+        captions(CAPTION, distance=3, is_expression=True),
     )

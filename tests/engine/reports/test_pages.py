@@ -106,6 +106,23 @@ def test_pictures_and_charts_are_drawn(pages):
     assert all(-0.05 < dot <= 1 for dot in pages["comparison"]["dots"])
 
 
+def test_one_noisy_band_does_not_set_the_axis_of_the_spectra(tmp_path):
+    site = Site(tmp_path, bands=60)
+    site.values[..., 40] = np.random.default_rng(0).integers(1, 30_000, site.truth.shape)
+    site.classify(
+        input=write_raster(tmp_path / "noisy.tif", site.values), report=tmp_path / "r.html"
+    )
+    spectra = (tmp_path / "r.html").read_text().partition('id="spectra"')[2]
+    ticks = [float(text) for text in re.findall(r'text-anchor="end"[^>]*>([^<]+)<', spectra)]
+    assert 2000 <= min(ticks) < max(ticks) <= 4000 and "bands are cut off" in spectra
+
+
+def test_suspects_come_before_the_tables_of_accuracy(pages):
+    text = pages["classification"]["text"]
+    assert text.index("Suspect training") < text.index("Producer's") < text.index("Confusion")
+    assert "Class field\tclass\tCLASS_FIELD" in text and "cut off" not in text
+
+
 def test_a_large_map_is_pictured_the_same_from_any_tiles():
     labels = np.random.default_rng(0).integers(-1, 2, (2000, 70))
     legend = Legend((MapClass(1, "a", "#102030"), MapClass(2, "b", "#f0e0d0")))
