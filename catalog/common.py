@@ -107,6 +107,7 @@ PROBABILITY = Parameter(
     optional=True,
     extensions=RASTER_FILES,
 )
+REFINED = replace(PROBABILITY, label="Refined probabilities")
 CONFIDENCE = Parameter(
     "CONFIDENCE",
     "Confidence",
@@ -256,7 +257,7 @@ def refine_tool(
         *(SUBSET if guided else (MASK,)),
         *RESOURCES,
         OUTPUT,
-        replace(PROBABILITY, label="Refined probabilities"),
+        REFINED,
         CONFIDENCE,
     )
     return Tool(

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import tempfile
-from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis import utils
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingException, QgsProcessingUtils
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingException,
+    QgsProcessingUtils,
+    QgsProjUtils,
+)
 from qgis.PyQt.QtGui import QIcon
 
 from ...catalog.declaration import Tool
@@ -16,8 +19,11 @@ from ..paths import ICON
 from ..runtime.interpreter import engine_python, engine_trouble
 from ..runtime.worker import run_worker
 from .definitions import output_definition, parameter_definition
+from .help import help_url, short_help
+from .offers import remember
 from .request import Request
 from .results import load_results
+from .wording import names_for
 
 
 class ToolAlgorithm(QgsProcessingAlgorithm):
@@ -55,19 +61,10 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
         return self.tool.summary
 
     def shortHelpString(self) -> str:
-        """QGIS makes a paragraph of each line."""
-        paragraphs = [" ".join(text.split()) for text in self.tool.help.split("\n\n")]
-        if utils.iface is None:  # qgis_process shows no markup, and lists the parameters itself
-            return "\n".join([*paragraphs, self.tool.citation]).strip()
-        lines = [escape(paragraph) for paragraph in paragraphs]
-        lines += [
-            f"<b>{escape(parameter.label)}</b>: {escape(parameter.help)}"
-            for parameter in self.tool.parameters
-            if not parameter.advanced
-        ]
-        if self.tool.citation:
-            lines.append(f"<i>{escape(self.tool.citation)}</i>")
-        return "\n".join(lines)
+        return short_help(self.tool)
+
+    def helpUrl(self) -> str:
+        return help_url(self.tool)
 
     def initAlgorithm(self, configuration: Any = None) -> None:
         for parameter in self.tool.parameters:
@@ -83,6 +80,20 @@ class ToolAlgorithm(QgsProcessingAlgorithm):
 class EngineAlgorithm(ToolAlgorithm):
     """Runs its tool in the engine's process."""
 
+    has_dialog = False
+
+    def createInstance(self) -> ToolAlgorithm:
+        copy = type(self)(self.tool)
+        copy.has_dialog = self.has_dialog  # a dialog runs a copy of its algorithm
+        return copy
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """QGIS asks before each dialog, and on getting None makes its usual one."""
+        from .dialog import prepare_dialog  # qgis_process has no use for the widgets
+
+        self.has_dialog = True
+        prepare_dialog(self)
+
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
         """In the main thread, the only one that may touch the project's layers."""
         if trouble := engine_trouble():
@@ -94,8 +105,16 @@ class EngineAlgorithm(ToolAlgorithm):
         return True
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
+        self.parameters = parameters
         with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as folder:
             values = self.request.values(Path(folder), feedback)
-            results = run_worker(self.python, self.tool.id, values, feedback)
-        load_results(self.tool, parameters, results, context)
-        return results
+            more = {"names": names_for(self.tool), "grids": QgsProjUtils.searchPaths()}
+            self.results = run_worker(self.python, self.tool.id, values, feedback, **more)
+        return self.results
+
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:
+        """In the main thread again, and only after success."""
+        load_results(self.tool, self.parameters, self.results, self.request.layer_ids, context)
+        if self.has_dialog and context.project():
+            remember(context.project(), self.tool, self.request.given)
+        return {}  # the results stand

@@ -18,6 +18,10 @@ class ChoicesWrapper(WidgetWrapper):
         box.addItems(self.parameterDefinition().options())
         return box
 
+    def postInitialize(self, wrappers: Any) -> None:
+        if last := self.parameterDefinition().guiDefaultValueOverride():
+            self.setValue(last)
+
     def setValue(self, value: Any) -> None:
         if hasattr(value, "staticValue"):  # from a model
             value = value.staticValue()

@@ -3,14 +3,29 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsMapLayerStyle,
+    QgsProcessingException,
+    QgsProviderRegistry,
+    QgsRasterBlockFeedback,
+    QgsRasterFileWriter,
+    QgsRasterLayer,
+    QgsRasterNuller,
+    QgsRasterPipe,
+    QgsRasterProjector,
+)
+from qgis.PyQt.QtCore import Qt
+
+from ..runtime.process import stop_if_cancelled
 
 WEB_PROVIDERS = ("wms", "wcs", "arcgismapserver", "arcgisimageserver")
 
 
-def describe_raster(layer: Any) -> dict[str, Any]:
+def describe_raster(layer: Any, title: str = "") -> dict[str, Any]:
     """The keys are those of the worker's protocol."""
     if layer.providerType() != "gdal" or layer.source().startswith("/vsimem/"):
         what = "a web layer" if layer.providerType() in WEB_PROVIDERS else "not a file"
@@ -18,9 +33,10 @@ def describe_raster(layer: Any) -> dict[str, Any]:
             f"'{layer.name()}' is {what}, so its bands cannot be read. Save it as a local GeoTIFF "
             "first: right-click it, then Export > Save As."
         )
-    described: dict[str, Any] = {"kind": "raster", "path": layer.source()}
+    described: dict[str, Any] = {"kind": "raster", **_path_and_options(layer.source())}
     if not layer.isValid():
         return described  # the engine says what is wrong with the file
+    described["title"] = title
     provider = layer.dataProvider()
     bands = range(1, layer.bandCount() + 1)
     if layer.crs().isValid() and layer.crs() != provider.crs():
@@ -36,6 +52,59 @@ def describe_raster(layer: Any) -> dict[str, Any]:
         if provider.sourceHasNoDataValue(band) and not provider.useSourceNoDataValue(band)
     ]
     return described
+
+
+def raster_of_header(path: str) -> Any:
+    """QGIS opens an ENVI cube by its data file only. None if ``path`` is no such header."""
+    header = Path(path)
+    if header.suffix.lower() != ".hdr" or not header.is_file():
+        return None
+    beside = (file for file in header.parent.iterdir() if header.stem in (file.name, file.stem))
+    unstyled = QgsRasterLayer.LayerOptions(False)
+    for file in sorted(beside, key=lambda file: -file.stat().st_size if file.is_file() else 0)[:1]:
+        layer = QgsRasterLayer(str(file), "", "gdal", unstyled)
+        return layer if layer.isValid() else None
+    return None
+
+
+class RasterExport:
+    """A layer on the grid of another, as QGIS draws it. Made in the main thread, written in any."""
+
+    def __init__(self, layer: Any, onto: Any, transforms: Any) -> None:
+        self._origin, self._title = describe_raster(layer)["path"], layer.name()
+        self._grid = onto.width(), onto.height(), onto.extent(), onto.crs(), transforms
+        style = QgsMapLayerStyle()
+        style.readFromLayer(layer)
+        self._style = style.xmlData()  # it holds the names of the classes
+        nuller, projector = QgsRasterNuller(), QgsRasterProjector()
+        nuller.setNoData(1, layer.dataProvider().userNoDataValues(1))
+        projector.setCrs(layer.crs(), onto.crs(), transforms)
+        projector.setPrecision(QgsRasterProjector.Precision.Exact)
+        self._pipe = QgsRasterPipe()
+        for step in (layer.dataProvider().clone(), nuller, projector):
+            self._pipe.set(step)
+
+    def write(self, stem: Path, feedback: Any) -> dict[str, Any]:
+        path, progress = stem.with_suffix(".tif"), QgsRasterBlockFeedback()
+        feedback.canceled.connect(progress.cancel, Qt.ConnectionType.DirectConnection)
+        writer = QgsRasterFileWriter(str(path))
+        error = writer.writeRaster(self._pipe, *self._grid, progress)
+        stop_if_cancelled(feedback)
+        if error != QgsRasterFileWriter.WriterError.NoError:
+            raise QgsProcessingException(
+                f"'{self._title}' could not be copied into the other raster's CRS. Check that the "
+                "two overlap, and that the disk with the temporary folder has space."
+            )
+        path.with_suffix(".qml").write_text(self._style, "utf-8")
+        return {"kind": "raster", "path": str(path), "title": self._title, "origin": self._origin}
+
+
+def _path_and_options(source: str) -> dict[str, Any]:
+    options = QgsProviderRegistry.instance().decodeUri("gdal", source).get("openOptions") or []
+    for option in sorted(options, key=len, reverse=True):
+        source = source.replace(f"|option:{option}", "")  # encodeUri spoils some paths in 3.22
+    named = {key: value for key, _, value in (option.partition("=") for option in options)}
+    return {"path": source, "options": named or None}
 
 
 def _limit(value: float) -> float | None:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsMapLayer,
     QgsProcessing,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
@@ -18,8 +19,10 @@ from qgis.core import (
 
 from ...catalog.declaration import Kind, Parameter
 from ...catalog.tools.assess import SAMPLE_FIELDS
-from .rasters import describe_raster
-from .vectors import VectorExport, is_null
+from .datums import datum_shift
+from .rasters import RasterExport, describe_raster, raster_of_header
+from .vectors import VectorExport, file_of, is_null, is_one_layer
+from .wording import called
 
 HINTS = {
     Kind.RASTER: QgsProcessingUtils.LayerHint.Raster,
@@ -44,19 +47,35 @@ class Request:
             for parameter in declared
             if parameter.kind is Kind.FIELD
         ]
+        self._raster: Any = None  # the first, on whose grid the engine works
+        self._warnings: list[str] = []
+        self.layer_ids: list[str] = []  # of the project's layers among the inputs
+        self.given = {p.name: self._as_offered(p, parameters.get(p.name)) for p in declared}
         self._values = {p.name: self._value(p, parameters.get(p.name)) for p in declared}
 
     def values(self, folder: Path, feedback: Any) -> dict[str, Any]:
-        """The parameters as JSON data, with vector layers exported into ``folder``."""
+        """The parameters as JSON data, with layers exported into ``folder`` where need be."""
 
         def finished(value: Any, name: str) -> Any:
             if isinstance(value, list):
                 return [finished(item, f"{name}_{place}") for place, item in enumerate(value)]
-            if isinstance(value, VectorExport):
-                return value.write(folder / f"{name}.gpkg", feedback)
+            if isinstance(value, (VectorExport, RasterExport)):
+                return value.write(folder / name, feedback)
             return value
 
+        for text in self._warnings:
+            feedback.pushWarning(text)
         return {name: finished(value, name) for name, value in self._values.items()}
+
+    def _as_offered(self, parameter: Parameter, given: Any) -> Any:
+        """As a dialog could offer it again."""
+        if isinstance(given, list):
+            return [self._as_offered(parameter, item) for item in given]
+        value = self._plain(given)
+        if parameter.kind in HINTS and isinstance(value, str):  # a list gives layers by their files
+            layer = QgsProcessingUtils.mapLayerFromString(value, self._context, False)
+            value = value if layer is None or layer.project() is None else layer
+        return value.id() if isinstance(value, QgsMapLayer) else value
 
     def _value(self, parameter: Parameter, given: Any) -> Any:
         value = self._plain(given)
@@ -87,8 +106,8 @@ class Request:
             return QgsProcessingUtils.generateTempFilename(name)
         if str(value).startswith(("ogr:", "postgres:")):
             raise QgsProcessingException(
-                f"{parameter.name} is a table in a database, but Hyperloom writes whole files. "
-                "Choose 'Save to File'."
+                f"{called(parameter)} is a table in a database, but Hyperloom writes whole "
+                "files. Choose 'Save to File'."
             )
         return str(value)
 
@@ -97,37 +116,76 @@ class Request:
         if isinstance(value, str):
             hint = HINTS[parameter.kind]
             layer = QgsProcessingUtils.mapLayerFromString(value, self._context, True, hint)
-            if layer is None:
-                return value  # the engine reads it, as it does an ENVI header, or says why not
-        if isinstance(layer, QgsRasterLayer) and parameter.kind in (Kind.RASTER, Kind.LAYER):
-            return describe_raster(layer)
-        if isinstance(layer, QgsVectorLayer) and parameter.kind is not Kind.RASTER:
-            return self._vector(parameter, given, layer)
-        wanted = {Kind.RASTER: "a raster", Kind.LAYER: "a raster or vector"}
-        raise QgsProcessingException(
-            f"{parameter.name} is not {wanted.get(parameter.kind, 'a vector')} layer. "
-            "Choose one, or save a web layer as a local file first."
-        )
+        if layer is None:
+            if parameter.kind is Kind.RASTER and self._raster is None:
+                self._raster = raster_of_header(value)
+            return value  # the engine reads it, as it does an ENVI header, or says why not
+        is_raster = isinstance(layer, QgsRasterLayer)
+        wrong = (Kind.VECTOR, Kind.VECTORS) if is_raster else (Kind.RASTER,)
+        if not isinstance(layer, (QgsRasterLayer, QgsVectorLayer)) or parameter.kind in wrong:
+            wanted = {Kind.RASTER: "a raster", Kind.LAYER: "a raster or vector"}
+            raise QgsProcessingException(
+                f"{called(parameter)} is not {wanted.get(parameter.kind, 'a vector')} layer. "
+                "Choose one, or save a web layer as a local file first."
+            )
+        # Processing opened this one from its path, so QGIS knows no more than the file does.
+        store = self._context.temporaryLayerStore()
+        from_path = isinstance(value, str) and store.mapLayer(layer.id()) is not None
+        if not from_path:
+            self.layer_ids.append(layer.id())
+        if is_raster:
+            return self._described(parameter, layer, from_path)
+        return self._vector(parameter, given, layer, from_path)
 
-    def _vector(self, parameter: Parameter, given: Any, layer: Any) -> VectorExport:
+    def _described(self, parameter: Parameter, layer: Any, from_path: bool) -> Any:
+        if parameter.kind is Kind.RASTER and self._raster is None:
+            self._raster = layer
+        elif parameter.kind is Kind.LAYER and self._has_chosen_shift(layer):
+            if from_path:
+                layer.loadDefaultStyle()
+            return RasterExport(layer, self._raster, self._context.transformContext())
+        return describe_raster(layer, _title(parameter, layer, from_path))
+
+    def _has_chosen_shift(self, layer: Any) -> bool:
+        """The engine is told where QGIS's grids are, but not what the project chose."""
+        if self._raster is None or not layer.isValid():
+            return False
+        return self._context.transformContext().hasTransform(layer.crs(), self._raster.crs())
+
+    def _vector(self, parameter: Parameter, given: Any, layer: Any, from_path: bool) -> Any:
         if not layer.isValid():
             raise QgsProcessingException(
                 f"QGIS cannot open the layer '{layer.name()}'. Repair its data source."
             )
+        if from_path:
+            layer.loadDefaultStyle()
         narrowed = isinstance(given, QgsProcessingFeatureSourceDefinition)
         if narrowed and parameter.kind is Kind.VECTOR:  # a selection, a limit or an expression
             name = parameter.name
             source = self._algorithm.parameterAsSource({name: given}, name, self._context)
         else:
             source = QgsProcessingUtils.variantToSource(layer, self._context)
-        # Processing opened this one from its path, so QGIS knows no more than the file does.
-        from_path = (
-            isinstance(self._plain(given), str)
-            and self._context.temporaryLayerStore().mapLayer(layer.id()) is not None
-        )
-        if from_path:
-            layer.loadDefaultStyle()
+        file = file_of(layer) if from_path and not narrowed else ""
+        if file and "|" not in file and layer.isSpatial() and not is_one_layer(file):
+            if self._has_chosen_shift(layer):
+                self._warnings.append(
+                    f"The project's datum transformation is not used for '{file}', which holds "
+                    "several layers. To use it, merge them into one."
+                )
+            return {"kind": "vector", "path": file}
+        shift = None
+        if self._raster is not None and layer.isSpatial():
+            shift = datum_shift(layer.crs(), self._raster.crs(), self._context.transformContext())
         # Reference data are the one kind of layer that may be a sample.
         optional = SAMPLE_FIELDS if parameter.kind is Kind.LAYER else ()
-        as_file = from_path and not narrowed
-        return VectorExport(layer, source, self._fields, optional, as_file=as_file)
+        title = _title(parameter, layer, from_path)
+        return VectorExport(layer, source, self._fields, optional, title, file=file, shift=shift)
+
+
+def _title(parameter: Parameter, layer: Any, from_path: bool) -> str:
+    """What the user knows a layer by. Empty if that is its path."""
+    if not from_path:
+        return layer.name()
+    # As between the steps of a model.
+    is_temporary = Path(QgsProcessingUtils.tempFolder()) in Path(layer.source()).parents
+    return parameter.label if is_temporary else ""

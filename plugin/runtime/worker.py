@@ -13,14 +13,16 @@ from ..paths import WORKER
 from .process import Child
 
 
-def run_worker(python: Path, tool: str, values: dict[str, Any], feedback: Any) -> dict[str, Any]:
+def run_worker(
+    python: Path, tool: str, values: dict[str, Any], feedback: Any, **more: Any
+) -> dict[str, Any]:
     """The tool's results. Any other ending raises, and leaves no process and no partial file."""
     last: dict[str, Any] = {}
     unfinished: list[str] = []
     step = ""
     try:
         with Child(python, [WORKER]) as child:
-            child.send(json.dumps({"tool": tool, "parameters": values}, default=str))
+            child.send(json.dumps({"tool": tool, "parameters": values, **more}, default=str))
             for event in map(_event, child.lines(feedback)):
                 if event["type"] == "progress":
                     feedback.setProgress(event["percent"])
@@ -58,7 +60,7 @@ def _sudden_end(python: Path, code: int | None) -> str:
     if code is not None and code < 0:
         return (
             f"The engine was killed (signal {-code}), and wrote no result. If the machine ran out "
-            "of memory, lower MEMORY_MB or close other programs, then run again."
+            "of memory, lower the memory budget or close other programs, then run again."
         )
     return (
         f"The engine ({python}) stopped with code {code}, and wrote no result. "

@@ -5,31 +5,40 @@ It reads its settings from $WALK, and leaves a screenshot of each step and outco
 
 import json
 import os
+import shutil
 import sys
 import time
 import traceback
+import warnings
 from pathlib import Path
 
 import processing
 import pyplugin_installer
+from osgeo import gdal
 from processing.core.ProcessingResults import resultsList
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerDialog import ModelerDialog
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from qgis import utils
-from qgis.core import QgsApplication, QgsProject
-from qgis.gui import QgsCheckableComboBox, QgsProcessingToolboxTreeView
-from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
+from qgis.gui import (
+    QgsCheckableComboBox,
+    QgsProcessingToolboxTreeView,
+)
+from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
 from qgis.PyQt.QtWidgets import (
     QApplication,
+    QDialogButtonBox,
     QDockWidget,
     QGraphicsView,
+    QLabel,
     QPushButton,
     QTextEdit,
 )
 
 SETTINGS = json.loads(os.environ["WALK"])
 FOLDER = Path(SETTINGS["folder"])
+WOODS = 500_880, 4_480_280, 500_960, 4_480_360  # four pixels a side
 iface, window = utils.iface, utils.iface.mainWindow()
 registry = QgsApplication.processingRegistry()
 
@@ -64,7 +73,6 @@ def offers():
 def open_tool(name, **parameters):
     dialog = processing.createAlgorithmDialog(f"hyperloom:{name}", parameters)
     dialog.show()
-    dialog.resize(860, 640)
     dialog.activateWindow()
     pause(0.2)
     return dialog
@@ -134,31 +142,106 @@ def load_example():
     return {"INPUT": cube.id(), "TRAINING": training.id(), "CLASS_FIELD": "name"}
 
 
+def check_offers(dialog, expected):
+    """What the dialog would run with, if the user touched nothing."""
+    given = dialog.createProcessingParameters()
+    assert {name: given.get(name) for name in expected} == expected, given
+
+
+def share_on_screen(new, old):
+    """Of the pixels where two maps differ, those that the canvas shows as ``new`` has them."""
+    canvas, colors = iface.mapCanvas(), {c.value: c.color for c in new.renderer().classes()}
+    screen, corner = canvas.grab().toImage(), new.extent()
+    now, before = (gdal.Open(each.source()).ReadAsArray() for each in (new, old))
+    seen = []
+    for row, col in zip(*(now != before).nonzero(), strict=True):
+        x, y = corner.xMinimum() + 20 * col + 10, corner.yMaximum() - 20 * row - 10
+        at = canvas.getCoordinateTransform().transform(QgsPointXY(x, y))
+        seen.append(screen.pixelColor(int(at.x()), int(at.y())) == colors[now[row, col]])
+    return sum(seen) / len(seen)
+
+
 def classify(inputs):
-    shoot("classify", dialog := open_tool("classify", **inputs))
-    press_run(dialog)
+    """With a slip of the hand: a new polygon in the woods, labelled as oats and not saved."""
+    training = layer("Training")
+    assert iface.activeLayer() is training
+    training.startEditing()
+    slip = QgsFeature(training.fields())
+    slip.setGeometry(QgsGeometry.fromRect(QgsRectangle(*WOODS)))
+    slip["name"] = "Oats"
+    training.addFeature(slip)
+
+    shoot("classify", dialog := open_tool("classify"))
+    check_offers(dialog, inputs)
+    labels = [label for label in dialog.findChildren(QLabel) if not label.visibleRegion().isEmpty()]
+    assert {"Class map", "Suspect labels [optional]"} <= {label.text() for label in labels}
+    assert dialog.buttonBox().button(QDialogButtonBox.StandardButton.Help).isVisible()
+    page = Path(QUrl(dialog.algorithm().helpUrl()).toLocalFile()).read_text("utf-8")
+    assert "Memory budget" in page
+    (FOLDER / "help.html").write_text(page, "utf-8")
+    log = press_run(dialog)
+    assert "'Indian Pines' has 145 x 145" in log and "with 'Draw validation points', label" in log
+    assert f"Suspect training features: {layer('Suspect labels').featureCount()}." in log
     shoot("classify_log", dialog)
     dialog.close()
     shoot("map")
     drawn = {entry.label: entry.color for entry in layer("Class map").renderer().classes()}
-    categories = layer("Training").renderer().categories()
+    categories = training.renderer().categories()
     assert drawn == {category.label(): category.symbol().color() for category in categories}
     (report,) = resultsList.getResults()
     assert "Soybean, no till" in Path(report.filename).read_text("utf-8")
+    shutil.copy(report.filename, FOLDER / "report.html")
+
+
+def mend_and_classify_again(inputs):
+    training, woods = layer("Training"), QgsRectangle(*WOODS)
+    (suspect,) = layer("Suspect labels").getFeatures(woods)
+    assert (suspect["labelled"], suspect["looks_like"]) == ("Oats", "Woods")
+    assert iface.activeLayer() is training and iface.actionAddFeature().isEnabled()
+    whole = iface.mapCanvas().extent()
+    iface.mapCanvas().setExtent(woods.buffered(400))
+    iface.mapCanvas().refresh()
+    shoot("suspect")
+    iface.mapCanvas().setExtent(whole)
+    training.changeAttributeValue(suspect["feature"], training.fields().indexOf("name"), "Woods")
+
+    iface.setActiveLayer(layer("Class map"))  # QGIS by itself would now offer it as the cube
+    dialog = open_tool("classify")
+    iface.setActiveLayer(training)
+    shoot("classify_again", dialog)
+    check_offers(dialog, inputs)
+    press_run(dialog)
+    dialog.close()
+    shoot("mended")
+    assert [shown.name() for shown in iface.mapCanvas().layers()] == [
+        "Suspect labels 2", "Validation", "Training", "Class map 2", "Indian Pines",
+    ]  # fmt: skip
+    assert share_on_screen(layer("Class map 2"), layer("Class map")) > 0.6  # the rest is drawn over
+    assert not list(layer("Suspect labels 2").getFeatures(woods))
+    assert iface.activeLayer() is training and iface.actionAddFeature().isEnabled()
+    training.commitChanges()
+
+
+def give_the_map_as_the_cube(inputs):
+    dialog = open_tool("classify", INPUT=layer("Class map 2").id())
+    assert "'Cube' is 'Class map 2', which is a class map" in press_run(dialog, succeeds=False)
+    dialog.close()
 
 
 def assess(inputs):
-    layers = {"INPUT": layer("Class map").id(), "REFERENCE": layer("Validation").id()}
-    dialog = open_tool("assessaccuracy", **layers, CLASS_FIELD="name")
+    dialog = open_tool("assessaccuracy")
+    layers = {"INPUT": layer("Class map 2").id(), "REFERENCE": layer("Validation").id()}
+    check_offers(dialog, layers)
     press_run(dialog)
     assert dialog.results()["OVERALL_ACCURACY"] > 0.8
     dialog.close()
 
 
 def improve(inputs):
-    press_run(dialog := open_tool("suggestlabels", **inputs, SEARCH_AREA=layer("Validation").id()))
+    press_run(dialog := open_tool("suggestlabels", SEARCH_AREA=layer("Validation").id()))
     dialog.close()
     points = layer("Suggested points")
+    assert iface.mapCanvas().layers()[0] is points is iface.activeLayer()
     points.startEditing()
     for point in points.getFeatures():  # the validation polygons stand in for a field visit
         for field in layer("Validation").getFeatures():
@@ -166,20 +249,28 @@ def improve(inputs):
                 point["name"] = field["name"]
                 points.updateFeature(point)
     points.triggerRepaint()
+    QgsProject.instance().layerTreeRoot().findLayer(
+        layer("Suspect labels 2")
+    ).setItemVisibilityChecked(False)
     iface.layerTreeView().collapseAllNodes()
     shoot("suggestions")
-    dialog = open_tool("classify", **inputs, MORE_TRAINING=[points.id()])
+    dialog = open_tool("classify", MORE_TRAINING=[points.id()])
     assert "Using 12 of the 20 features of 'Suggested points'" in press_run(dialog)
     dialog.close()
     points.commitChanges()
 
 
 def choose_features(inputs):
-    dialog = open_tool("custom", INPUT=inputs["INPUT"], TRAINING=inputs["TRAINING"])
+    dialog = open_tool("custom", CLASSIFIER="knn", REPORT=None, SUSPECTS=None)
     dialog.findChild(QgsCheckableComboBox).setCheckedItems(["pca"])
     shoot("custom", dialog)
-    given = dialog.createProcessingParameters()
-    assert (given["FEATURES"], given["CLASS_FIELD"]) == ("spectra,pca", "class")
+    press_run(dialog)
+    dialog.close()
+    last = {**inputs, "FEATURES": "spectra,pca", "CLASSIFIER": "knn"}
+    dialog = open_tool("custom")
+    check_offers(dialog, {**last, "REPORT": None})
+    (more,) = dialog.createProcessingParameters()["MORE_TRAINING"]
+    assert more in (layer("Suggested points").id(), layer("Suggested points").source())
     dialog.close()
 
 
@@ -235,7 +326,10 @@ def disable_and_enable():
 
 def use():
     inputs = load_example()
-    for step in (classify, assess, improve, choose_features, open_every_dialog, edit_model, batch):
+    for step in (
+        classify, mend_and_classify_again, assess, improve,
+        choose_features, open_every_dialog, edit_model, batch,
+    ):  # fmt: skip
         step(inputs)
     disable_and_enable()
 
@@ -253,5 +347,6 @@ def walk(steps):
 
 
 faults = []
+warnings.filterwarnings("error", category=DeprecationWarning, module="hyperloom")
 utils.showException = lambda *error, **_: faults.extend(traceback.format_exception(*error[:3]))
 QTimer.singleShot(1000, lambda: walk([install, ask_too_early, set_up, use]))

@@ -1,7 +1,5 @@
 """What only QGIS knows about a layer reaches the engine."""
 
-import shutil
-
 import numpy as np
 import pytest
 from driving import NAMES, TRUTH, is_right, legend, loaded, pixels, refusal, run, to_load
@@ -9,55 +7,21 @@ from osgeo import gdal
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsCoordinateReferenceSystem,
-    QgsFeature,
     QgsFillSymbol,
-    QgsGeometry,
     QgsProcessingFeatureSourceDefinition,
     QgsRasterLayer,
     QgsRasterRange,
     QgsRendererCategory,
-    QgsVectorLayer,
 )
+from shapes import counts, feature, plots, scratch, square, xy
 
 TOOL = "twostage"
 COLORS = ["#102030", "#405060", "#708090", "#a0b0c0"]
 
 
-def xy(*corners):
-    """(col, row) pairs as WKT coordinates."""
-    return ", ".join(f"{500_000 + 10 * col} {4_000_000 - 10 * row}" for col, row in corners)
-
-
-def square(col, row, side=2):
-    right, bottom = col + side, row + side
-    return f"Polygon(({xy((col, row), (right, row), (right, bottom), (col, bottom), (col, row))}))"
-
-
-def feature(layer, shape, **values):
-    made = QgsFeature(layer.fields())
-    made.setGeometry(QgsGeometry.fromWkt(shape))
-    for name, value in values.items():
-        made[name] = value
-    return made
-
-
-def scratch(project, kind, shapes, **same):
-    """A scratch layer from pairs of shape and class name."""
-    fields = "field=fid:integer&field=geom:string&field=name:string"
-    layer = QgsVectorLayer(f"{kind}?crs=EPSG:32633&{fields}", "Scratch", "memory")
-    made = [feature(layer, shape, name=name, **same) for shape, name in shapes]
-    assert layer.dataProvider().addFeatures(made)[0]
-    return project.addMapLayer(layer)
-
-
-def counts(*numbers):
-    return "; ".join(f"{name}: {n}" for name, n in zip(NAMES, numbers, strict=False)) + "."
-
-
 @pytest.fixture
 def training(scene, tmp_path, project):
-    path = shutil.copy(scene / "training.gpkg", tmp_path)
-    return project.addMapLayer(QgsVectorLayer(path, "Plots"))
+    return plots(project, scene, tmp_path)
 
 
 def test_a_filter_and_unsaved_edits(inputs, training):
@@ -201,3 +165,14 @@ def test_a_tile_layer_is_refused(inputs, project, tmp_path):
 def test_an_output_may_not_replace_a_layer_that_was_exported(inputs, training):
     parameters = {**inputs, "TRAINING": training.id(), "METRICS": training.source()}
     assert "would replace the input" in refusal(TOOL, parameters)
+
+
+def test_open_options_reach_the_engine(inputs, project, tmp_path):
+    """The file's own place is wrong, and the layer was opened by its world file instead."""
+    path = str(tmp_path / "moved.tif")
+    gdal.Translate(path, inputs["INPUT"], outputBounds=[0, 480, 480, 0])
+    (tmp_path / "moved.tfw").write_text("10\n0\n0\n-10\n500005\n3999995\n")
+    cube = QgsRasterLayer(f"{path}|option:GEOREF_SOURCES=WORLDFILE,INTERNAL", "Cube")
+    run(TOOL, {**inputs, "INPUT": project.addMapLayer(cube).id()})
+    assert is_right(inputs["OUTPUT"])
+    assert QgsRasterLayer(inputs["OUTPUT"]).extent() == cube.extent()
