@@ -2332,9 +2332,10 @@ def importmat(
 
     input: Cube. Rows x columns x bands.
     labels: Label map. Rows x columns. Leave it out if it is in the cube's file.
-    variable: Cube array. The array's name, if the file holds several that could be meant.
-    labels_variable: Label array. The array's name, if the file holds several that could be
-    meant.
+    variable: Cube array. The array's name, such as hsi.Data, if the file holds several that
+    could be meant.
+    labels_variable: Label array. The array's name, such as hsi.Data, if the file holds several
+    that could be meant.
     output: Imported cube. The cube as a GeoTIFF.
     polygons: Label polygons. One for each patch of the label map, with the field 'class'.
     progress: Called with the percentage done and a few words.

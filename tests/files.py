@@ -1,5 +1,6 @@
 """A small scene as files, for tests that run whole tools."""
 
+import gzip
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -38,6 +39,64 @@ def write_raster(path, values, *, band_tags=(), **profile):
         for number, tags in enumerate(band_tags, 1):
             dataset.update_tags(number, **tags)
     return path
+
+
+def write_envi(path, values, interleave="bsq", big_endian=False, packed=False, extra=""):
+    axes = {"bsq": (2, 0, 1), "bil": (0, 2, 1), "bip": (0, 1, 2)}[interleave]
+    data = values.transpose(axes).astype(">i2" if big_endian else "<i2").tobytes()
+    path.write_bytes(gzip.compress(data) if packed else data)
+    rows, cols, bands = values.shape
+    path.with_suffix(".hdr").write_text(
+        f"ENVI\nsamples = {cols}\nlines = {rows}\nbands = {bands}\nheader offset = 0\n"
+        f"data type = 2\ninterleave = {interleave}\nbyte order = {int(big_endian)}\n"
+        f"file compression = {int(packed)}\n"
+        "map info = {UTM, 1, 1, 400000, 5800000, 10, 10, 33, North, WGS-84}\n" + extra
+    )
+    return path
+
+
+def write_vrt(path, files, shape):
+    bands = ""
+    for number, file in enumerate(files, 1):
+        with rasterio.open(file) as part:
+            kind = {"int16": "Int16", "float32": "Float32", "uint16": "UInt16"}[part.dtypes[0]]
+            nodata = "" if part.nodata is None else f"<NoDataValue>{part.nodata}</NoDataValue>"
+        source = f"<SimpleSource><SourceFilename>{file}</SourceFilename></SimpleSource>"
+        bands += (
+            f'<VRTRasterBand dataType="{kind}" band="{number}">{nodata}{source}</VRTRasterBand>'
+        )
+    path.write_text(
+        f'<VRTDataset rasterXSize="{shape[1]}" rasterYSize="{shape[0]}"><SRS>{CRS}</SRS>'
+        f"<GeoTransform>400000,10,0,5800000,0,-10</GeoTransform>{bands}</VRTDataset>"
+    )
+    return path
+
+
+def mosaic(path, *sources, extra=""):
+    """A bare VRT of 12 bands over files that lie one above the other, as high as ``fields``."""
+    height = 36 // len(sources)
+    size = f'xSize="42" ySize="{height}"'
+    bands = "".join(
+        f'<VRTRasterBand dataType="Int16" band="{band}">'
+        + "".join(
+            f'<ComplexSource><SourceFilename relativeToVRT="1">{source}</SourceFilename>'
+            f'<SourceBand>{band}</SourceBand><SrcRect xOff="0" yOff="0" {size}/>'
+            f'<DstRect xOff="0" yOff="{at * height}" {size}/>{extra}</ComplexSource>'
+            for at, source in enumerate(sources)
+        )
+        + "</VRTRasterBand>"
+        for band in range(1, 13)
+    )
+    path.write_text(
+        f'<VRTDataset rasterXSize="42" rasterYSize="36"><SRS>{CRS}</SRS>'
+        f"<GeoTransform>400000,10,0,5800000,0,-10</GeoTransform>{bands}</VRTDataset>"
+    )
+    return path
+
+
+def listed(key, values):
+    """A line of an ENVI header."""
+    return f"{key} = {{{', '.join(map(str, values))}}}\n"
 
 
 def read_raster(path):
@@ -123,3 +182,8 @@ class Site:
 def metrics_of(site, tool="custom", **keywords):
     done = site.classify(tool, metrics=site.folder / "metrics.json", **keywords)
     return done, json.loads(Path(done.results["METRICS"]).read_text())
+
+
+def legend_of(run):
+    with rasterio.open(run.results["OUTPUT"]) as dataset:
+        return {c["code"]: c["name"] for c in json.loads(dataset.tags()["HYPERLOOM_CLASSES"])}

@@ -11,7 +11,7 @@ from ..common import (
 from ..declaration import Group, Kind, Parameter, Tool
 
 MATLAB = ("mat",)
-WHICH_ARRAY = "The array's name, if the file holds several that could be meant."
+WHICH_ARRAY = "The array's name, such as hsi.Data, if the file holds several that could be meant."
 
 TOOLS = (
     Tool(

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import logging
 import re
 
 import numpy as np
-from rasterio import warp
 from rasterio.crs import CRS
 
 from ...algorithms.graph.tiles import Window
 from .grid import Grid, transformed
+from .projection import own_degrees, projected
+
+log = logging.getLogger(__name__)
 
 HECTARE = 10_000  # square metres
 # UTM and national grids stay within this of the ground, and users expect their round numbers.
 FAITHFUL = 0.01
 MOST_KNOTS = 257  # a side; areas are interpolated between them
-EARTH_CENTRED = 4978
 
 
 class PixelArea:
@@ -30,9 +32,15 @@ class PixelArea:
         self.unit, self.basis = "ha", "Areas are measured on the map's grid."
         self._constant = abs(grid.transform.determinant) * crs.units_factor[1] ** 2 / HECTARE
         stretch = _ground_per_square_radian if crs.is_geographic else _ground_per_square_metre
-        if crs.is_geographic or np.abs(stretch(crs, _knots(grid, 5)) - 1).max() > FAITHFUL:
+        errors = np.abs(stretch(crs, _knots(grid, 5)) - 1)
+        if np.isnan(errors).all():
+            self.basis = "Areas are measured on the map's grid, whose distortion is not known."
+            log.warning("%s Check the raster's CRS.", self.basis)
+        elif crs.is_geographic or not errors.max() <= FAITHFUL:
             self.basis = "Areas are measured on the ellipsoid, as the grid's units distort them."
-            self._knots = self._constant * stretch(crs, _knots(grid, MOST_KNOTS))
+            self._knots = self._constant * np.nan_to_num(
+                stretch(crs, _knots(grid, MOST_KNOTS)), nan=1
+            )
 
     def of(self, window: Window) -> np.ndarray:
         """The area of each of a window's pixels."""
@@ -54,28 +62,33 @@ def _knots(grid: Grid, most: int) -> np.ndarray:
     return transformed(grid.transform, np.stack(np.meshgrid(cols, rows), axis=-1))
 
 
-def _ground_per_square_radian(crs: CRS, points: np.ndarray) -> np.ndarray:
-    """The product of the ellipsoid's two radii of curvature and the cosine of the latitude."""
+def _ellipsoid(crs: CRS) -> tuple[float, float]:
+    """Its equatorial radius, and the square of the polar one's ratio to that."""
     shape = re.search(r'(?:SPHEROID|ELLIPSOID)\["[^"]*",([^,]+),([^,\]]+)', crs.to_wkt())
     radius, inverse_flattening = map(float, shape.groups()) if shape else (6371007.2, 0.0)
-    squashed = (1 - 1 / inverse_flattening) ** 2 if inverse_flattening else 1.0
+    return radius, (1 - 1 / inverse_flattening) ** 2 if inverse_flattening else 1.0
+
+
+def _ground_per_square_radian(crs: CRS, points: np.ndarray) -> np.ndarray:
+    """The product of the ellipsoid's two radii of curvature and the cosine of the latitude."""
+    radius, squashed = _ellipsoid(crs)
     latitudes = points[..., 1] * crs.units_factor[1]
     bulge = 1 - (1 - squashed) * np.sin(latitudes) ** 2
     return radius**2 * squashed * np.abs(np.cos(latitudes)) / bulge**2
 
 
 def _ground_per_square_metre(crs: CRS, points: np.ndarray) -> np.ndarray:
-    """From the sides of a small square in space. It is 1 wherever the projection fails."""
+    """From the sides of a small square in space. It is NaN wherever the projection fails."""
     side = 10.0  # metres
     corners = (
         points + np.array([[0, 0], [1, 0], [0, 1]])[:, None, None] * side / crs.units_factor[1]
     )
-    x, y = corners.reshape(-1, 2).T
-    try:
-        in_space = warp.transform(crs, CRS.from_epsg(EARTH_CENTRED), x, y, np.zeros(len(x)))
-    except Exception:  # off the globe or on another planet; rasterio does not publish the class
-        return np.ones(points.shape[:2])
-    origin, east, north = np.transpose(in_space).reshape(3, *points.shape[:2], 3)
-    with np.errstate(invalid="ignore"):
-        areas = np.linalg.norm(np.cross(east - origin, north - origin), axis=-1) / side**2
-    return np.where(np.isfinite(areas), areas, 1.0)
+    if (degrees := own_degrees(crs)) is None:
+        return np.full(points.shape[:2], np.nan)
+    east, north = projected(corners.reshape(-1, 2), crs, degrees).T * degrees.units_factor[1]
+    radius, squashed = _ellipsoid(crs)
+    reach = radius / np.sqrt(1 - (1 - squashed) * np.sin(north) ** 2)
+    ring = reach * np.cos(north)
+    in_space = [ring * np.cos(east), ring * np.sin(east), reach * squashed * np.sin(north)]
+    origin, along, up = np.transpose(in_space).reshape(3, *points.shape[:2], 3)
+    return np.linalg.norm(np.cross(along - origin, up - origin), axis=-1) / side**2

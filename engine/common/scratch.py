@@ -8,6 +8,7 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
+from uuid import uuid4
 
 PREFIX = ".hyperloom-unfinished-"
 ABANDONED_AFTER = 7 * 24 * 3600  # seconds
@@ -19,7 +20,12 @@ _open_folders: set[Path] = set()
 
 def make(parent: Path | None = None) -> Path:
     """A new folder in ``parent``, or in the system's place for temporary files."""
-    folder = Path(tempfile.mkdtemp(prefix=PREFIX, dir=parent))
+    if parent is None:
+        folder = Path(tempfile.mkdtemp(prefix=PREFIX))
+    else:
+        # On Windows mkdtemp shuts others out, and a file that is moved from there keeps that.
+        folder = parent / f"{PREFIX}{uuid4().hex[:12]}"
+        folder.mkdir()
     _open_folders.add(folder)
     _sweep(folder.parent)
     return folder

@@ -23,6 +23,7 @@ class RasterInput(Input):
     crs: str = ""  # WKT that overrides the file's
     nodata: tuple[tuple[int, float | None, float | None], ...] = ()  # band, low, high
     ignore_nodata: tuple[int, ...] = ()
+    options: Mapping[str, str] = field(default_factory=dict)  # GDAL's open options
     dataset: Any = field(default=None, compare=False)  # open in rasterio; see `as_file`
 
 

@@ -10,6 +10,7 @@ import sys
 from typing import NoReturn
 
 from ..common import scratch
+from ..common.proj_data import set_aside_foreign_data
 
 CANCELLED = 130
 
@@ -17,6 +18,7 @@ CANCELLED = 130
 def prepare_process() -> None:
     # The engine has its own threads, and idle BLAS threads spin.
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    set_aside_foreign_data()
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop_now())

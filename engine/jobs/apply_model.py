@@ -7,13 +7,15 @@ from dataclasses import replace
 
 from ...algorithms.graph.schedule import margins
 from ...errors import HyperloomError
+from ..models.first_release import as_first_release_read_them
 from ..models.matching import match_bands
 from ..models.saving import Model, load_model
 from ..models.transfer import adapted, warn_if_outside
 from ..reading.band_list import format_bands, parse_bands
 from ..reading.cube import CubeLayer, CubeReader
-from ..reading.screening import layer_of, unusable_bands, warn_of_border
-from .running.inputs import open_reader, read_seeds
+from ..reading.gaps import warn_of_fill, warn_of_holes
+from ..reading.screening import layer_of, sample_of, unusable_bands
+from .running.inputs import open_image, read_seeds
 from .running.job import Job
 from .running.results import (
     make_maps,
@@ -47,13 +49,16 @@ def run(job: Job) -> None:
 
 
 def _open_matched(job: Job, model: Model) -> CubeLayer:
-    reader = open_reader(job)
+    reader = open_image(job)
     cube = reader.cube
     offered = cube.all_bands
     if job["BANDS"]:
         offered = tuple(offered[n - 1] for n in parse_bands(job["BANDS"], len(offered), "BANDS"))
     bands = match_bands(model, offered, str(cube.source), job.workspace.terms)
-    reasons = unusable_bands(reader)
+    values, good = sample_of(reader)
+    if model.radiometry is None:
+        bands = as_first_release_read_them(model, cube, bands, values, good)
+    reasons = unusable_bands(cube.all_bands, values, good)
     pairs = zip(model.bands, bands, strict=True)
     if empty := [(old, new) for old, new in pairs if reasons.get(new.number) == "empty"]:
         raise HyperloomError(
@@ -67,5 +72,6 @@ def _open_matched(job: Job, model: Model) -> CubeLayer:
                 "The model uses bands that are %s here: %s.", reason, format_bands(doubtful)
             )
     matched = CubeReader(replace(cube, bands=bands), reader.pixels)
-    warn_of_border(matched)
+    warn_of_holes(matched.cube, good, "To map them, train again without those bands")
+    warn_of_fill(matched, values, good)
     return layer_of(matched, job["SEED"])

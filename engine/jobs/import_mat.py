@@ -10,7 +10,7 @@ from affine import Affine
 from ...errors import HyperloomError
 from ..common.grid import Grid
 from ..common.legend import LARGEST_CODE, MOST_CLASSES, Legend, MapClass, default_color
-from ..reading.matlab import read_array
+from ..reading.formats.matlab import read_array
 from ..reading.rasters import MOST_BANDS
 from ..writing.labelled_scene import write_cube, write_label_polygons
 from .running.job import Job

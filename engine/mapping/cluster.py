@@ -6,11 +6,8 @@ and send back finished tiles. Dask gives a lost worker's tiles to another.
 
 from __future__ import annotations
 
-import logging
-import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -25,15 +22,12 @@ from ...algorithms.graph.tiles import Tile, Window
 from ...algorithms.numerics.parallel import threads
 from ...algorithms.training import Seeds
 from ...errors import HyperloomError
-from ...version import __version__
-from ..common.workspace import Terms, Workspace
+from ..common.workspace import Workspace
 from ..models.graph import Graph, flatten, rebuild
 from ..reading.cube import Cube, CubeLayer, CubeReader
 from ..reading.rasters import gdal_settings
+from .cluster_checks import Fingerprints, connected, fingerprints, refuse_other_files
 
-log = logging.getLogger(__name__)
-
-CONNECT_SECONDS = 5
 ORPHANED_SECONDS = 60  # how long to wait for a worker to come back when none is left
 
 
@@ -52,8 +46,10 @@ class TileWork:
     sources: dict[str, Cube | tuple[np.ndarray, np.ndarray]]  # a cube, or seed pixels and labels
     finish: Callable[[Tile], Any]
     threads: int
+    files: Fingerprints
 
     def __call__(self, window: Window) -> Any:
+        refuse_other_files("A worker", self.files, fingerprints(self.files))  # it may be a new one
         with Workspace() as workspace, gdal_settings(), threads(self.threads):
             layers: dict[str, Layer] = {}
             for name, source in self.sources.items():
@@ -62,28 +58,6 @@ class TileWork:
                 else:
                     layers[name] = Seeds(self.scene, *source)
             return self.finish(read(rebuild(self.graph, layers)[-1], window))
-
-
-def check_cluster(address: str, rasters: Sequence[str], terms: Terms) -> None:
-    """Refuse, before any work, a cluster that could not do it."""
-    sizes = {path: os.path.getsize(path) for path in rasters if os.path.isfile(path)}
-    with _connected(address, terms) as client:
-        answers = client.run(_probe(), list(sizes))
-    if not answers:
-        raise HyperloomError(f"The cluster at {address} has no workers. Start some.")
-    for worker, (version, seen) in answers.items():
-        if version != __version__:
-            has = f"Hyperloom {version}" if version else "no Hyperloom"
-            raise HyperloomError(
-                f"The worker {worker} has {has}, and this is {__version__}. "
-                "Install the same version on every machine."
-            )
-        if unseen := [path for path in sizes if seen.get(path) != sizes[path]]:
-            raise HyperloomError(
-                f"The worker {worker} cannot see '{unseen[0]}', or has another file there. "
-                "Put it on storage that every machine mounts at the same path."
-            )
-    log.info("Mapping on %d workers of %s.", len(answers), address)
 
 
 def computed_on_cluster(
@@ -96,8 +70,12 @@ def computed_on_cluster(
     """Results in the order of the windows. Only a few are under way, which bounds the memory."""
     names = {s: str(place) for place, s in enumerate(margins([layer])) if not s.inputs}
     sources = {name: _portable(source) for source, name in names.items()}
-    work = TileWork(layer.scene, flatten(layer, names), sources, finish, cluster.threads)
-    client = workspace.enter_context(_connected(cluster.address, workspace.terms))
+    files = [
+        file for source in sources.values() if isinstance(source, Cube) for file in source.files
+    ]
+    graph, seen = flatten(layer, names), fingerprints(files)
+    work = TileWork(layer.scene, graph, sources, finish, cluster.threads, seen)
+    client = workspace.enter_context(connected(cluster.address, workspace.terms))
     # A task's result, unlike scattered data, can be made again when its worker dies.
     shared = client.submit(partial(_identity, work), pure=False)
     waiting, running = deque(windows), deque[Any]()
@@ -146,39 +124,3 @@ def _result(client: Any, future: Any, workspace: Workspace) -> Any:
         except CancelledError as error:
             raise HyperloomError("The scheduler went away. Restart it and run again.") from error
     raise HyperloomError("The cluster has lost all its workers. Restart them and run again.")
-
-
-def _probe() -> Callable[[list[str]], tuple[str | None, dict[str, int]]]:
-    """A nested function travels whole, so it also runs on a worker without Hyperloom."""
-
-    def probe(paths: list[str]) -> tuple[str | None, dict[str, int]]:
-        import importlib
-        import os
-
-        try:
-            version = importlib.import_module("hyperloom").__version__
-        except (ImportError, AttributeError):
-            version = None
-        return version, {path: os.path.getsize(path) for path in paths if os.access(path, os.R_OK)}
-
-    return probe
-
-
-@contextmanager
-def _connected(address: str, terms: Terms) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise HyperloomError(
-            "A cluster needs dask.distributed. Install Hyperloom's 'dask' extra in the engine's "
-            f"environment, or leave {terms.scheduler} empty."
-        ) from error
-    try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise HyperloomError(
-            f"No Dask scheduler answers at '{address}'. Check the address (such as "
-            f"tcp://host:8786) and that it is running, or leave {terms.scheduler} empty."
-        ) from error
-    with client:
-        yield client

@@ -33,6 +33,9 @@ class ArrayPixels:
     def read_mask(self, window: Window) -> bool:
         return True
 
+    def band_masks(self, window: Window) -> tuple[()]:
+        return ()
+
 
 def open_array(cube: Any) -> CubeReader:
     """From (rows, cols, bands). NaN and masked values are nodata; zero is not."""
@@ -42,8 +45,7 @@ def open_array(cube: Any) -> CubeReader:
             f"cube has the shape {values.shape}. Give (rows, cols, bands), with 1 to "
             f"{MOST_BANDS:,} bands."
         )
-    numbers = range(1, values.shape[2] + 1)
-    bands = tuple(Band(n, f"Band {n}", None, False, False, 1.0, 0.0, None) for n in numbers)
+    bands = tuple(map(Band, range(1, values.shape[2] + 1)))
     grid = Grid((values.shape[0], values.shape[1]), Affine.identity(), None)
     described = Cube(RasterInput("", "cube"), "", grid, bands, bands, zero_is_nodata=False)
     return CubeReader(described, ArrayPixels(values))

@@ -1,98 +1,104 @@
-"""What a raster says about its bands, in the many places where programs put it."""
+"""A raster's bands, from the many places where programs describe them."""
 
 from __future__ import annotations
 
-import json
+import logging
 import math
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
+import numpy as np
 from rasterio.enums import ColorInterp
 from rasterio.io import DatasetReader
 
-from ..common.legend import tidy
+from ...errors import HyperloomError
+from ..common.sources import RasterInput
+from .band_list import format_bands
+from .band_statements import Statement
 
-# Nanometres in each unit.
-UNITS = {"n": 1.0, "nm": 1.0, "nano": 1.0, "um": 1e3, "\u03bcm": 1e3, "micr": 1e3, "mm": 1e6}
-NOT_LENGTHS = ("inde", "wave", "ghz", "mhz")
-IN_NAME = re.compile(
-    r"(\d+(?:\.\d+)?)\s*(nm|nanomet\w+|[u\u00b5\u03bc]m|micro\w+)\b", re.IGNORECASE
-)
+log = logging.getLogger(__name__)
+
+CALLED = {
+    "wavelength": "wavelengths", "flagged": "bad bands", "gain": "gains", "offset": "offsets",
+    "divisor": "reflectance scale factor", "nodata": "nodata value",
+}  # fmt: skip
+# No measurement is this large, and fill values such as 3.4e38 are often declared imprecisely.
+LARGEST_VALUE = 1e18
+SAME_WAVELENGTH = 1.0  # nanometres; lists are often rounded
 
 
 @dataclass(frozen=True)
 class Band:
     number: int  # from 1
-    name: str
-    wavelength: float | None  # nanometres
-    flagged: bool  # as bad, in `bbl`
-    alpha: bool
-    scale: float
-    offset: float
-    nodata: float | None
+    label: str = ""  # the name that the file gives it
+    wavelength: float | None = None  # nanometres
+    flagged: bool = False  # as bad, in `bbl`
+    alpha: bool = False
+    scale: float = 1.0
+    offset: float = 0.0
+    nodata: tuple[float, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.label or f"Band {self.number}"
 
 
-def describe_bands(dataset: DatasetReader) -> tuple[Band, ...]:
-    header = _plain_keys({**dataset.tags(), **dataset.tags(ns="ENVI")})
-    listed = {key: _list(header.get(key, ""), dataset.count) for key in ("wavelength", "bbl")}
-    divisor = _number(header.get("reflectance_scale_factor")) or 1.0
-    from_stac = _stac_wavelengths(dataset)
-    # Each of these properties asks GDAL about every band.
-    names, roles, nodata = dataset.descriptions, dataset.colorinterp, dataset.nodatavals
-    scales, offsets = dataset.scales, dataset.offsets
-    bands = []
-    for index, number in enumerate(dataset.indexes):
-        tags = _plain_keys({**dataset.tags(number), **dataset.tags(number, ns="ENVI")})
-        name = tidy(names[index] or "")
-        units = tags.get("wavelength_units") or header.get("wavelength_units", "")
-        in_name = IN_NAME.search(name)
-        wavelength = (
-            _nanometres(tags.get("wavelength") or listed["wavelength"][index], units)
-            or _nanometres(dataset.tags(number, ns="IMAGERY").get("CENTRAL_WAVELENGTH_UM"), "um")
-            or (_nanometres(in_name[1], in_name[2]) if in_name else from_stac[index])
+def describe_bands(
+    title: str, dataset: DatasetReader, statements: Sequence[Statement]
+) -> tuple[Band, ...]:
+    """Each fact from the first statement that has it, with a warning if a later one differs."""
+    names, wavelengths, flags, gains, offsets, divisors, nodata = (
+        _settled(title, fact, statements, dataset.count) for fact in ("name", *CALLED)
+    )
+    gains = [1.0 if gain is None else gain for gain in gains]
+    divisor = next(filter(None, divisors), 1.0)
+    # Gains as small as that already give reflectance, and the factor says the same again.
+    if np.median(np.abs(gains)) < 1 / math.sqrt(divisor) < 1:
+        divisor = 1.0
+    if max(map(abs, [*gains, *filter(None, offsets)])) / divisor > LARGEST_VALUE:
+        raise HyperloomError(f"{title} has a gain or an offset beyond 1e18. Mend its header.")
+    return tuple(
+        Band(
+            at + 1, names[at] or "", wavelengths[at], bool(flags[at]), role is ColorInterp.alpha,
+            gains[at] / divisor, (offsets[at] or 0.0) / divisor,
+            () if nodata[at] is None else (nodata[at],),
         )
-        flagged = _number(tags.get("bbl") or listed["bbl"][index]) == 0
-        # A gain already gives physical values; the factor is then a second word for the same.
-        scale = scales[index] if scales[index] not in (0, 1) else 1 / divisor
-        alpha = roles[index] is ColorInterp.alpha
-        name = name or f"Band {number}"
-        bands.append(
-            Band(number, name, wavelength, flagged, alpha, scale, offsets[index], nodata[index])
-        )
-    return tuple(bands)
+        for at, role in enumerate(dataset.colorinterp)
+    )  # fmt: skip
 
 
-def _plain_keys(tags: dict[str, str]) -> dict[str, str]:
-    return {key.lower().replace(" ", "_"): value for key, value in tags.items()}
+def missing_values(source: RasterInput, band: Band) -> list[tuple[float, float]]:
+    """The ranges of raw values that mean nodata, with what was set in QGIS."""
+    declared = () if band.number in source.ignore_nodata else band.nodata
+    return [(value, value) for value in declared] + [
+        (-math.inf if low is None else low, math.inf if high is None else high)
+        for number, low, high in source.nodata
+        if number == band.number
+    ]
 
 
-def _list(text: str, count: int) -> list[str]:
-    items = text.strip("{}[] \r\n,").split(",")
-    return items if len(items) == count else [""] * count
+def agree(fact: str, first: Any, second: Any) -> bool:
+    if fact == "wavelength":
+        return bool(abs(first - second) <= SAME_WAVELENGTH)
+    return math.isclose(first, second, rel_tol=1e-5) or (math.isnan(first) and math.isnan(second))
 
 
-def _number(text: object) -> float | None:
-    try:
-        number = float(str(text).strip("{} "))
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None
-
-
-def _nanometres(value: object, units: str) -> float | None:
-    number, unit = _number(value), units.strip().casefold()[:4]
-    if number is None or number <= 0 or unit in NOT_LENGTHS:
-        return None
-    # Without a unit: no imaging spectrometer works below 100 nm or above 100 µm.
-    return round(number * UNITS.get(unit, 1e3 if number < 100 else 1.0), 6)
-
-
-def _stac_wavelengths(dataset: DatasetReader) -> list[float | None]:
-    """From a STAC item beside the file."""
-    try:
-        item = json.loads(Path(dataset.name).with_suffix(".stac.json").read_bytes())
-        found = [_nanometres(b["center_wavelength"], "um") for b in item["properties"]["eo:bands"]]
-    except (OSError, ValueError, KeyError, TypeError):
-        found = []
-    return found if len(found) == dataset.count else [None] * dataset.count
+def _settled(title: str, fact: str, statements: Sequence[Statement], count: int) -> list[Any]:
+    values: list[Any] = [None] * count
+    places = [""] * count
+    for statement in statements:
+        differing = []
+        for at, value in enumerate(statement.facts.get(fact, ())):
+            if values[at] is None:
+                values[at], places[at] = value, statement.place
+            elif value is not None and fact in CALLED and not agree(fact, values[at], value):
+                differing.append(at + 1)
+        if differing and not statement.is_hint:
+            log.warning(
+                "For bands %s of %s, %s and %s disagree on the %s. Using the former: mend or "
+                "delete whichever is wrong.",
+                format_bands(differing), title, places[differing[0] - 1], statement.place,
+                CALLED[fact],
+            )  # fmt: skip
+    return values

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import logging
+import os
 import re
 from collections import Counter
 from contextlib import suppress
@@ -31,10 +32,16 @@ from ..common.legend import (
     is_color,
     tidy,
 )
+from ..common.projection import use_installed_grids
 from ..common.sources import RasterInput
 from ..common.workspace import Workspace
-from .pixels import rasterio_window
-from .rasters import grid_of, open_raster
+from .band_info import missing_values
+from .first_band import read_first_band
+from .formats import stored
+from .formats.envi import items
+from .formats.text import decoded
+from .rasters import open_dataset
+from .survey import Survey, survey
 
 log = logging.getLogger(__name__)
 
@@ -48,14 +55,16 @@ class ClassRaster:
 
     def __init__(self, source: RasterInput, workspace: Workspace, onto: Grid | None = None) -> None:
         self.source, self._heartbeat = source, workspace.feedback.heartbeat
-        dataset = workspace.enter_context(open_raster(self.source))
-        workspace.protect(dataset.files)
+        known = survey(source)
+        workspace.protect(known.files)
+        dataset = workspace.enter_context(open_dataset(known.path, source.options))
+        self._missing = missing_values(source, known.bands[0])
         if any(role is not ColorInterp.alpha for role in dataset.colorinterp[1:]):
             raise HyperloomError(
                 f"{source.role} is {source}, which has {dataset.count} bands. Give a class map: "
                 "one band of whole numbers."
             )
-        own = grid_of(self.source, dataset)
+        own = known.grid
         self.grid, self._dataset = onto or own, dataset
         bare_twins = own.shape == self.grid.shape and not (
             own.is_georeferenced and self.grid.is_georeferenced
@@ -64,7 +73,7 @@ class ClassRaster:
             self._dataset = workspace.enter_context(self._warped(dataset, own))
         counts = self._count_codes()
         ours = _our_classes(dataset)
-        described = {} if ours else _other_classes(dataset)
+        described = {} if ours else _other_classes(known, dataset)
         if described.get(0, ("",))[0].casefold() == "unclassified":  # as in ENVI
             counts.pop(0, None)
         classes = []
@@ -95,20 +104,12 @@ class ClassRaster:
     def _read(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
         self._heartbeat()
         try:
-            masked = 1 not in self.source.ignore_nodata
-            band = self._dataset.read(1, window=rasterio_window(window), masked=masked)
+            return read_first_band(self._dataset, window, self._missing)
         except RasterioError as error:
             raise HyperloomError(
                 f"{self.source} cannot be read in full: {error.__cause__ or error}. "
-                "Check that QGIS shows all of it, and that it has the right CRS."
+                "It is damaged or has a wrong CRS: copy it again, or assign the right one."
             ) from error
-        values = np.ma.getdata(band)
-        valid = ~np.ma.getmaskarray(band) & np.isfinite(values)
-        for number, low, high in self.source.nodata:
-            if number == 1:
-                low, high = -np.inf if low is None else low, np.inf if high is None else high
-                valid &= (values < low) | (values > high)
-        return values, valid
 
     def _count_codes(self) -> Counter[int]:
         counts: Counter[int] = Counter()
@@ -138,12 +139,13 @@ class ClassRaster:
         log.info("%s is on another grid: taking its value at each map pixel's centre.", self.source)
         if not own.crs or not self.grid.crs:
             log.warning("%s or the map has no CRS. Taking both to be in the same.", self.source)
+        use_installed_grids()
         either = own.crs or self.grid.crs or CRS.from_epsg(3857)  # GDAL wants one, used or not
         try:
             return WarpedVRT(
                 dataset,
                 src_crs=own.crs or either,
-                src_nodata=None if 1 in self.source.ignore_nodata else dataset.nodata,
+                src_nodata=None,  # it is taken out afterwards
                 crs=self.grid.crs or either,
                 transform=self.grid.transform,
                 height=self.grid.shape[0],
@@ -175,18 +177,21 @@ def _our_classes(dataset: DatasetReader) -> dict[int, MapClass]:
     return {}
 
 
-def _other_classes(dataset: DatasetReader) -> dict[int, tuple[str, str]]:
+def _other_classes(known: Survey, dataset: DatasetReader) -> dict[int, tuple[str, str]]:
     """Names and colours by code: from a QGIS style, else from GDAL's sidecar or an ENVI header."""
     styled = {}
-    for entry in re.findall(r"<paletteEntry\s((?:[^>\"]|\"[^\"]*\")*)>", _beside(dataset, ".qml")):
+    for entry in re.findall(
+        r"<paletteEntry\s((?:[^>\"]|\"[^\"]*\")*)>", _beside(known.path, ".qml")
+    ):
         given = {key: unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', entry)}
         with suppress(ValueError, KeyError):
             styled[int(given["value"])] = given.get("label", ""), given.get("color", "")
     if styled:
         return styled
-    sidecar = _beside(dataset, Path(dataset.name).suffix + ".aux.xml")
-    names = [unescape(name) for name in re.findall(r"<Category\s*(?:/>|>([^<]*)<)", sidecar)]
-    names = names or dataset.tags(ns="ENVI").get("class_names", "").strip("{} ").split(",")
+    sidecar = _beside(known.path, Path(known.path).suffix + ".aux.xml")
+    names = items(known.header.fields.get("class_names", "")) if known.header else []
+    if not any(names):
+        names = [unescape(name) for name in re.findall(r"<Category\s*(?:/>|>([^<]*)<)", sidecar)]
     colors = {}
     with suppress(ValueError):
         colors = {code: "#" + bytes(rgba[:3]).hex() for code, rgba in dataset.colormap(1).items()}
@@ -194,8 +199,5 @@ def _other_classes(dataset: DatasetReader) -> dict[int, tuple[str, str]]:
     return {code: (named.get(code, ""), colors.get(code, "")) for code in {*named, *colors}}
 
 
-def _beside(dataset: DatasetReader, suffix: str) -> str:
-    try:
-        return Path(dataset.name).with_suffix(suffix).read_text("utf-8", "replace")
-    except (OSError, ValueError):
-        return ""
+def _beside(path: str, suffix: str) -> str:
+    return decoded(stored.first_bytes(os.path.splitext(path)[0] + suffix, 2**26))[0]

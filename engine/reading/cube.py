@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -15,13 +16,11 @@ from ...algorithms.numerics.parallel import each, spans
 from ..common.grid import Grid
 from ..common.sources import RasterInput
 from ..common.workspace import Workspace
-from .band_info import Band
+from .band_info import LARGEST_VALUE, Band, missing_values
 from .mask import Mask
 from .pixels import PixelReader
 
 STRIP_BYTES = 8 * 2**20
-# No measurement is this large, and fill values such as 3.4e38 are often declared imprecisely.
-LARGEST_VALUE = 1e18
 
 
 @dataclass(frozen=True)
@@ -37,18 +36,12 @@ class Cube:
     zero_is_nodata: bool = True  # of a whole spectrum
     dropped: tuple[tuple[Band, str], ...] = ()  # each with the reason
     coverage: float = 1.0  # roughly the share of the grid that holds data
+    files: tuple[str, ...] = ()  # all that it and its mask are read from
+    result: str = ""  # such as "a class map", if it is one that Hyperloom made
 
     def nodata_ranges(self, bands: tuple[Band, ...]) -> np.ndarray:
         """Lowest and highest raw values that mean nodata, as (ranges, 2, bands); NaN for none."""
-        ranges: list[list[tuple[float, float]]] = []
-        for band in bands:
-            declared = band.nodata is not None and band.number not in self.source.ignore_nodata
-            ranges.append([(band.nodata or 0.0, band.nodata or 0.0)] if declared else [])
-            ranges[-1] += [
-                (-np.inf if low is None else low, np.inf if high is None else high)
-                for number, low, high in self.source.nodata
-                if number == band.number
-            ]
+        ranges = [missing_values(self.source, band) for band in bands]
         table = np.full((max(map(len, ranges), default=0), 2, len(bands)), np.nan)
         for index, pairs in enumerate(ranges):
             table[: len(pairs), :, index] = np.reshape(pairs, (-1, 2))
@@ -65,6 +58,8 @@ class Pixels(Protocol):
 
     def read_mask(self, window: Window) -> np.ndarray | bool: ...
 
+    def band_masks(self, window: Window) -> Iterable[tuple[int, np.ndarray]]: ...
+
 
 class CubeReader:
     def __init__(self, cube: Cube, pixels: Pixels) -> None:
@@ -76,7 +71,7 @@ class CubeReader:
 
     @classmethod
     def open(cls, cube: Cube, workspace: Workspace) -> CubeReader:
-        pixels = PixelReader(cube.path, workspace.scratch_folder)
+        pixels = PixelReader(cube.path, workspace.scratch_folder, cube.source.options)
         workspace.callback(pixels.close)
         return cls(cube, pixels)
 
@@ -93,6 +88,8 @@ class CubeReader:
         """All bands as unscaled float32. Transparent pixels are taken out of ``allowed``."""
         with np.errstate(over="ignore"):
             values = self.pixels.read(window).astype(np.float32, order="C", copy=False)
+        for index, shown in self.pixels.band_masks(window):
+            values[~shown, index] = np.nan
         for index in self._alphas:
             allowed &= values[..., index] > 0
         return values

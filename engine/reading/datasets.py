@@ -10,16 +10,17 @@ from typing import Any
 
 import numpy as np
 import rasterio
-from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.enums import ColorInterp
 from rasterio.errors import RasterioError
 
 from ...algorithms.graph.tiles import cover
 from ...errors import HyperloomError
 from ..common.sources import RasterInput
 from ..common.workspace import Workspace
-from .band_info import describe_bands
-from .pixels import CHUNK_BYTES, rasterio_window
-from .rasters import WEB_ADDRESS, check_kind, open_raster
+from .band_info import Band
+from .pixels import CHUNK_BYTES, mask_bands, rasterio_window
+from .rasters import WEB_ADDRESS, check_kind
+from .survey import Survey, survey, survey_dataset
 
 
 def as_file(source: RasterInput, workspace: Workspace) -> RasterInput:
@@ -34,12 +35,15 @@ def as_file(source: RasterInput, workspace: Workspace) -> RasterInput:
         return source
     check_kind(source, dataset)
     behind = getattr(dataset, "src_dataset", dataset)
-    if behind is not dataset and _is_as_stored(behind):
-        open_raster(replace(source, path=behind.name)).close()  # refuses a file cut short
-    workspace.protect(behind.files)
+    # Warping loses what a header says, so the bands are described by what lies behind.
+    if _is_as_stored(behind):
+        known = survey(replace(source, path=behind.name))
+    else:
+        known = survey_dataset(source, behind)
+    workspace.protect(known.files)
     path = workspace.scratch_folder() / "copy.tif"
     try:
-        _copy(dataset, behind, path, workspace)
+        _copy(dataset, known, path, workspace)
     except RasterioError as error:
         raise HyperloomError(
             f"{source} cannot be copied to '{path.parent}': {error.__cause__ or error}. "
@@ -47,6 +51,7 @@ def as_file(source: RasterInput, workspace: Workspace) -> RasterInput:
         ) from error
     # A GeoTIFF has one nodata value, and a dataset may have one for each band.
     nodata = [(n, v, v) for n, v in enumerate(dataset.nodatavals, 1) if v is not None]
+    nodata += [(band.number, v, v) for band in known.bands for v in band.nodata if v]
     return replace(source, path=str(path), nodata=tuple(nodata))
 
 
@@ -66,14 +71,14 @@ def _is_as_stored(dataset: Any) -> bool:
         return False
 
 
-def _copy(dataset: Any, behind: Any, path: Path, workspace: Workspace) -> None:
+def _copy(dataset: Any, known: Survey, path: Path, workspace: Workspace) -> None:
     dtype, (rows, cols) = np.result_type(*dataset.dtypes), dataset.shape
-    flags = dataset.mask_flag_enums[0]
+    shared, own = mask_bands(dataset)
     with rasterio.open(
         path, "w", "GTiff", cols, rows, dataset.count, dataset.crs, dataset.transform, dtype,
         photometric="minisblack", bigtiff="if_safer",
     ) as copy:  # fmt: skip
-        _copy_facts(dataset, behind, copy)
+        _copy_facts(dataset, known, copy)
         height = math.ceil(CHUNK_BYTES / (cols * dataset.count * dtype.itemsize))
         for strip in map(rasterio_window, cover((rows, cols), (height, cols))):
             if len(set(dataset.dtypes)) == 1:
@@ -81,16 +86,17 @@ def _copy(dataset: Any, behind: Any, path: Path, workspace: Workspace) -> None:
             else:
                 values = np.array([dataset.read(n, window=strip) for n in dataset.indexes], dtype)
             copy.write(values, window=strip)
-            if MaskFlags.per_dataset in flags and MaskFlags.alpha not in flags:
-                copy.write_mask(dataset.read_masks(1, window=strip), window=strip)
+            if masked := own or [shared] * bool(shared):  # a GeoTIFF has one mask for all
+                copy.write_mask(dataset.read_masks(masked, window=strip).min(axis=0), window=strip)
             workspace.feedback.heartbeat()
 
 
-def _copy_facts(dataset: Any, behind: Any, copy: Any) -> None:
-    """Warping loses what an ENVI header says, so the bands are described by what lies behind."""
-    bands = [*describe_bands(behind), *describe_bands(dataset)[behind.count :]][: dataset.count]
-    copy.update_tags(**{k: v for k, v in behind.tags().items() if k.startswith("HYPERLOOM")})
-    copy.descriptions = [band.name for band in bands]
+def _copy_facts(dataset: Any, known: Survey, copy: Any) -> None:
+    roles = enumerate(dataset.colorinterp, 1)
+    added = [Band(number, alpha=role is ColorInterp.alpha) for number, role in roles]
+    bands = [*known.bands, *added[len(known.bands) :]][: dataset.count]
+    copy.update_tags(**{k: v for k, v in known.tags.items() if k.startswith("HYPERLOOM")})
+    copy.descriptions = [band.label for band in bands]
     copy.scales, copy.offsets = [b.scale for b in bands], [b.offset for b in bands]
     if any(band.alpha for band in bands):
         copy.colorinterp = [ColorInterp.alpha if b.alpha else ColorInterp.undefined for b in bands]

@@ -14,7 +14,7 @@ from ...errors import HyperloomError
 from ..common.grid import Grid
 from ..common.legend import MOST_CLASSES, Legend, class_key, classes_of
 from ..common.sources import VectorInput
-from .shapes import pixel_parts, pixels_of
+from .shapes import pixel_parts, pixels_of, whereabouts
 from .vectors import Features, read_features
 
 log = logging.getLogger(__name__)
@@ -67,6 +67,7 @@ def read_labels(sources: Sequence[VectorInput], field: str, grid: Grid) -> Label
     if not patches:
         raise HyperloomError(
             f"No labelled feature of {sources[0]} lies on the raster. "
+            f"{whereabouts(layers[0], grid)} "
             "Check that the two overlap in QGIS, and that each has the right CRS."
         )
     patches.sort(key=lambda p: (p.tiny, p.pixels[0], -len(p.pixels), int(p.pixels.sum())))

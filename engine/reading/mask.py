@@ -8,15 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from rasterio import warp
 
 from ...algorithms.graph.tiles import Window
 from ...errors import HyperloomError
 from ..common.grid import Grid, transformed
+from ..common.projection import projected
 from ..common.sources import RasterInput, VectorInput
 from ..common.workspace import Workspace
-from .pixels import rasterio_window
-from .rasters import grid_of, open_raster
+from .band_info import missing_values
+from .first_band import read_first_band
+from .rasters import gdal_settings, open_dataset
+from .survey import Survey, survey
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +30,7 @@ class PolygonMask:
     role: str
     polygons: np.ndarray  # in (col, row) coordinates
     bounds: np.ndarray
+    files = ()  # it is held whole
 
     def read(self, window: Window) -> np.ndarray:
         from .shapes import bounding_window, centres_inside
@@ -51,6 +54,7 @@ class RasterMask:
     """The nearest pixel of the first band, where it is neither zero nor nodata."""
 
     source: RasterInput
+    known: Survey
     own_grid: Grid
     grid: Grid
 
@@ -58,26 +62,25 @@ class RasterMask:
     def role(self) -> str:
         return self.source.role
 
+    @property
+    def files(self) -> tuple[str, ...]:
+        return self.known.files
+
     def read(self, window: Window) -> np.ndarray:
         rows, cols = np.mgrid[window.slices]
         points = transformed(self.grid.transform, np.column_stack([cols.flat, rows.flat]) + 0.5)
         if self.grid.crs and self.own_grid.crs and self.grid.crs != self.own_grid.crs:
-            points = np.column_stack(warp.transform(self.grid.crs, self.own_grid.crs, *points.T))
+            points = projected(points, self.grid.crs, self.own_grid.crs)
         along, down = np.floor(transformed(~self.own_grid.transform, points)).T
         height, width = self.own_grid.shape
         inside = (down >= 0) & (down < height) & (along >= 0) & (along < width)
         if inside.any():
             down, along = down[inside].astype(int), along[inside].astype(int)
             box = Window.around(down, along)
-            with open_raster(self.source) as dataset:
-                masked = 1 not in self.source.ignore_nodata
-                band = dataset.read(1, window=rasterio_window(box), masked=masked)
-            values = np.ma.filled(band, 0)[down - box.top, along - box.left]
-            wanted = np.abs(values.astype(float)) > 0
-            for number, low, high in self.source.nodata:
-                low, high = -np.inf if low is None else low, np.inf if high is None else high
-                wanted &= (number != 1) | (values < low) | (values > high)
-            inside[inside] = wanted
+            with gdal_settings(), open_dataset(self.known.path, self.source.options) as dataset:
+                missing = missing_values(self.source, self.known.bands[0])
+                values, valid = read_first_band(dataset, box, missing)
+            inside[inside] = (valid & (values != 0))[down - box.top, along - box.left]
         return inside.reshape(window.shape)
 
 
@@ -99,13 +102,13 @@ def open_mask(
         return PolygonMask(source.role, polygons, shapely.bounds(polygons))
     if source is None:
         return None
-    with open_raster(source) as dataset:
-        workspace.protect(dataset.files)
-        own_grid = grid_of(source, dataset)
-        if dataset.count > 1:
-            log.warning("%s has %d bands; only the first is the mask.", source, dataset.count)
+    known = survey(source)
+    workspace.protect(known.files)
+    own_grid = known.grid
+    if not all(band.alpha for band in known.bands[1:]):
+        log.warning("%s has %d bands; only the first is the mask.", source, len(known.bands))
     if own_grid.shape == grid.shape and not own_grid.is_georeferenced:
         own_grid = grid  # a bare image of the same size
     elif bool(own_grid.crs) != bool(grid.crs):
         log.warning("%s or the cube has no CRS. Taking them to be in the same coordinates.", source)
-    return RasterMask(source, own_grid, grid)
+    return RasterMask(source, known, own_grid, grid)

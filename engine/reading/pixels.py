@@ -13,12 +13,11 @@ import queue
 import shutil
 import threading
 from collections import OrderedDict, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 
 import numpy as np
-import rasterio
 from rasterio.enums import Interleaving, MaskFlags
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
@@ -26,7 +25,7 @@ from rasterio.io import DatasetReader
 from ...algorithms.graph.tiles import Window
 from ...algorithms.numerics.parallel import spans
 from ...errors import HyperloomError
-from .rasters import gdal_settings
+from .rasters import gdal_settings, open_dataset
 
 CHUNK_BYTES = 8 * 2**20
 IN_MEMORY_BYTES = 32 * 2**20  # a raster this small needs no files
@@ -36,16 +35,20 @@ ON_DISK_BYTES = 16 * 2**30
 class PixelReader:
     """Safe to use from several threads."""
 
-    def __init__(self, path: str, scratch_folder: Callable[[], Path]) -> None:
-        self.path = path
+    def __init__(
+        self,
+        path: str,
+        scratch_folder: Callable[[], Path],
+        options: Mapping[str, str] | None = None,
+    ) -> None:
+        self.path, self._options = path, options or {}
         self._idle: queue.SimpleQueue[DatasetReader] = queue.SimpleQueue()
         self._direct = False
         with self._dataset() as dataset:
             self.shape, self.count = dataset.shape, dataset.count
             self._types = dataset.dtypes
             self._by_pixel = dataset.interleaving is Interleaving.pixel
-            flags = dataset.mask_flag_enums[0]
-            self._has_mask = MaskFlags.per_dataset in flags and MaskFlags.alpha not in flags
+            self._shared_mask, self._own_masks = mask_bands(dataset)
             packed = dataset.compression or dataset.tags(ns="ENVI").get("file_compression") == "1"
             self._in_place = dataset.driver in ("GTiff", "ENVI") and not packed
             block = dataset.block_shapes[0]
@@ -89,10 +92,15 @@ class PixelReader:
 
     def read_mask(self, window: Window) -> np.ndarray | bool:
         """False where the file's own mask band says that there is no data."""
-        if not self._has_mask:
-            return True
+        return self._mask(self._shared_mask, window) if self._shared_mask else True
+
+    def band_masks(self, window: Window) -> Iterator[tuple[int, np.ndarray]]:
+        """The index and the mask of each band that has one to itself."""
+        return ((number - 1, self._mask(number, window)) for number in self._own_masks)
+
+    def _mask(self, number: int, window: Window) -> np.ndarray:
         with self._dataset() as dataset:
-            return dataset.read_masks(1, window=rasterio_window(window)) > 0
+            return dataset.read_masks(number, window=rasterio_window(window)) > 0
 
     @contextmanager
     def _dataset(self) -> Iterator[DatasetReader]:
@@ -102,7 +110,7 @@ class PixelReader:
                 try:
                     dataset = self._idle.get_nowait()
                 except queue.Empty:
-                    dataset = rasterio.open(self.path)
+                    dataset = open_dataset(self.path, self._options)
                 try:
                     yield dataset
                 finally:
@@ -172,6 +180,18 @@ class PixelReader:
         return np.memmap(stored, self.dtype, "r", shape=(self.count, *chunk.shape)).transpose(
             1, 2, 0
         )
+
+
+def mask_bands(dataset: DatasetReader) -> tuple[int, list[int]]:
+    """A band that has the mask of the whole raster, or 0; and those with masks of their own.
+
+    GDAL also makes masks of nodata values and of alpha bands, which are dealt with apart.
+    """
+    kinds = dict(enumerate(map(set, dataset.mask_flag_enums), 1))
+    shared = (
+        n for n, of in kinds.items() if MaskFlags.per_dataset in of and MaskFlags.alpha not in of
+    )
+    return next(shared, 0), [number for number, flags in kinds.items() if not flags]
 
 
 def _discard(stored: np.ndarray | Path) -> None:

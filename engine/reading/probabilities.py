@@ -41,7 +41,7 @@ def read_probabilities(reader: CubeReader, seed: int) -> tuple[CubeLayer, Layer]
             "Give one with a band for each class, such as the probabilities of a classifying tool."
         )
     # Integer probabilities often declare 0 as nodata, though it is their commonest value.
-    bands = tuple(replace(b, nodata=b.nodata or None, alpha=False) for b in cube.bands)
+    bands = tuple(replace(b, nodata=(*filter(None, b.nodata),), alpha=False) for b in cube.bands)
     cube = replace(cube, all_bands=bands, bands=bands, zero_is_nodata=True)
     layer = layer_of(CubeReader(cube, reader.pixels), seed)
     sample = layer.sample()

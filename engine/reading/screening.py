@@ -9,33 +9,38 @@ import numpy as np
 
 from ...algorithms.graph.scene import sampled_scene
 from ...algorithms.graph.tiles import Window
-from ...algorithms.numerics.parallel import each
 from ...errors import HyperloomError
+from ..common.legend import LEGEND_TAG
 from ..common.sources import RasterInput, VectorInput
 from ..common.workspace import Terms, Workspace
-from .band_info import Band, describe_bands
+from .band_info import LARGEST_VALUE, Band
 from .band_list import format_bands, parse_bands
-from .cube import LARGEST_VALUE, Cube, CubeLayer, CubeReader
+from .cube import Cube, CubeLayer, CubeReader
+from .gaps import warn_of_fill, warn_of_holes
 from .mask import open_mask
-from .rasters import grid_of, open_raster
+from .survey import Survey, survey
 
 log = logging.getLogger(__name__)
 
 SCREENED_VALUES = 4_000_000
+PROBABILITIES = "a probability raster"
 
 
 def open_unscreened(
     source: RasterInput, workspace: Workspace, mask: RasterInput | VectorInput | None = None
 ) -> CubeReader:
     """With all of its bands."""
-    with open_raster(source) as dataset:
-        workspace.protect(dataset.files)
-        grid, bands = grid_of(source, dataset), describe_bands(dataset)
-        # Our own features mark nodata with NaN, and zero is an ordinary value in them.
-        ours = dataset.tags().get("HYPERLOOM_TOOL", "importmat") not in ("importmat", "exampledata")
-        area = open_mask(mask, grid, workspace)
-        cube = Cube(source, dataset.name, grid, bands, bands, area, not ours)
-    return CubeReader.open(cube, workspace)
+    known = survey(source)
+    workspace.protect(known.files)
+    made_by = known.tags.get("HYPERLOOM_TOOL", "")
+    # Our own features mark nodata with NaN, and zero is an ordinary value in them.
+    zero_is_nodata = made_by in ("", "importmat", "exampledata")
+    area = open_mask(mask, known.grid, workspace)
+    cube = Cube(
+        source, known.path, known.grid, known.bands, known.bands, area, zero_is_nodata,
+        files=(*known.files, *(area.files if area else ())), result=_kind_of_result(known),
+    )  # fmt: skip
+    return _with_true_alpha(CubeReader.open(cube, workspace))
 
 
 def screened_layer(reader: CubeReader, terms: Terms, bands: str = "", seed: int = 0) -> CubeLayer:
@@ -63,11 +68,31 @@ def layer_of(reader: CubeReader, seed: int) -> CubeLayer:
     return layer
 
 
+def _kind_of_result(known: Survey) -> str:
+    names = [band.name for band in known.bands]
+    if LEGEND_TAG in known.tags:
+        return "a class map" if len(names) == 1 else PROBABILITIES
+    if "HYPERLOOM_TOOL" in known.tags and names in (["Confidence"], ["Novelty"]):
+        return f"a {names[0].lower()} raster"
+    return ""
+
+
+def _with_true_alpha(reader: CubeReader) -> CubeReader:
+    """GDAL calls the fourth band of any 8-bit image alpha, though it is often near infrared."""
+    cube = reader.cube
+    if not any(band.alpha for band in cube.all_bands):
+        return reader
+    visible = sample_of(reader)[0]
+    opaque = np.mean(visible == np.nanmax(visible, axis=0, initial=-np.inf), axis=0) > 0.5
+    bands = tuple(replace(b, alpha=bool(b.alpha and opaque[b.number - 1])) for b in cube.all_bands)
+    return CubeReader(replace(cube, all_bands=bands, bands=bands), reader.pixels)
+
+
 def _screened(reader: CubeReader, bands: str, terms: Terms) -> Cube:
     cube = reader.cube
     chosen = parse_bands(bands, len(cube.all_bands), terms.bands) if bands else ()
-    values, good = _sample(reader)
-    reasons = _unusable(cube.all_bands, values, good)
+    values, good = sample_of(reader)
+    reasons = unusable_bands(cube.all_bands, values, good)
     if chosen:
         if empty := [number for number in chosen if reasons.get(number) == "empty"]:
             raise HyperloomError(
@@ -86,19 +111,28 @@ def _screened(reader: CubeReader, bands: str, terms: Terms) -> Cube:
             f"Check the file, or name the bands to use in {terms.bands}."
         )
     used = np.array(numbers) - 1
-    _warn_of_holes(good[:, used], terms)
     cube = replace(
         cube,
         bands=tuple(cube.all_bands[index] for index in used),
         dropped=tuple((cube.all_bands[number - 1], why) for number, why in sorted(reasons.items())),
     )
-    warn_of_border(CubeReader(cube, reader.pixels))
+    warn_of_holes(cube, good, f"To map them, leave those bands out with {terms.bands}")
+    warn_of_fill(CubeReader(cube, reader.pixels), values, good)
+    _warn_if_no_image(cube)
     return cube
 
 
-def unusable_bands(reader: CubeReader) -> dict[int, str]:
-    """The reason for each, by band number."""
-    return _unusable(reader.cube.all_bands, *_sample(reader))
+def _warn_if_no_image(cube: Cube) -> None:
+    if cube.result:
+        log.warning(
+            "%s is %s, not an image. Check that it is the right layer.", cube.source, cube.result
+        )
+    elif sum(not band.alpha for band in cube.all_bands) == 1:
+        log.warning(
+            "%s has only one band. If it is a class map, a confidence raster or another result, "
+            "give the image instead: accuracy measured on a result means nothing.",
+            cube.source,
+        )
 
 
 def _no_data(cube: Cube) -> HyperloomError:
@@ -110,7 +144,7 @@ def _no_data(cube: Cube) -> HyperloomError:
     return HyperloomError(f"{cube.source} has no valid pixel. Check the file and its nodata value.")
 
 
-def _sample(reader: CubeReader) -> tuple[np.ndarray, np.ndarray]:
+def sample_of(reader: CubeReader) -> tuple[np.ndarray, np.ndarray]:
     """Raw pixels with data in any band, and which of their values are good: (pixels, bands)."""
     cube = reader.cube
     ranges = cube.nodata_ranges(cube.all_bands)
@@ -141,19 +175,18 @@ def _sample(reader: CubeReader) -> tuple[np.ndarray, np.ndarray]:
     return np.concatenate(values), np.concatenate(good)
 
 
-def _unusable(bands: tuple[Band, ...], values: np.ndarray, good: np.ndarray) -> dict[int, str]:
+def unusable_bands(bands: tuple[Band, ...], values: np.ndarray, good: np.ndarray) -> dict[int, str]:
     """Reasons by band number. Bands are judged first, so that a dead one costs no pixels."""
     reasons = {}
     shares = good.mean(axis=0)
-    for band, share, column in zip(bands, shares, values.T, strict=True):
+    for band, share in zip(bands, shares, strict=True):
         if share == 0:
             reasons[band.number] = "empty"
         elif band.flagged:
             reasons[band.number] = "flagged as bad"
         elif share < shares.max() / 2:
             reasons[band.number] = "mostly empty"
-        # GDAL calls the fourth band of any 8-bit image alpha, though it is often near infrared.
-        elif band.alpha and np.mean(column == column.max()) > 0.5:
+        elif band.alpha:
             reasons[band.number] = "transparency"
     valid = good[:, [band.number not in reasons for band in bands]].all(axis=1)
     if valid.sum() > 1:
@@ -162,37 +195,3 @@ def _unusable(bands: tuple[Band, ...], values: np.ndarray, good: np.ndarray) -> 
             if constant:
                 reasons.setdefault(band.number, "constant")
     return reasons
-
-
-def _warn_of_holes(good: np.ndarray, terms: Terms) -> None:
-    partial = np.mean(good.any(axis=1) & ~good.all(axis=1))
-    if partial > 0.02:
-        log.warning(
-            "About %.0f%% of the pixels lack data in only some bands, and are left unmapped. "
-            "To map them, leave those bands out with %s, or check the nodata value.",
-            100 * partial,
-            terms.bands,
-        )
-
-
-def warn_of_border(reader: CubeReader) -> None:
-    """Look for valid pixels of one value in all bands, at the corners and sides."""
-    cube = reader.cube
-    rows, cols = cube.grid.shape
-    used = [band.number - 1 for band in cube.bands]
-
-    def fill_value(corner: tuple[int, int]) -> float | None:
-        window = Window(*corner, corner[0] + 1, corner[1] + 1)
-        tile = reader.read(window)
-        raw = reader.raw(window, tile.valid.copy())[0, 0, used]
-        return float(raw[0]) if tile.valid.all() and (raw == raw[0]).all() else None
-
-    places = {(row, col) for row in (0, rows // 2, rows - 1) for col in (0, cols // 2, cols - 1)}
-    found = [value for value in each(fill_value, sorted(places)) if value is not None]
-    for value in sorted(set(found)):
-        if found.count(value) >= (1 if len(used) > 3 else 3):
-            log.warning(
-                "The edge of %s holds %g in every band, which looks like undeclared nodata. "
-                "If it is, set %g as the layer's nodata value and run again.",
-                cube.source, value, value,
-            )  # fmt: skip

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import glob
 import logging
 import os
-import tempfile
+import re
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,14 +21,19 @@ from rasterio.errors import CRSError
 
 from ...errors import HyperloomError
 from ..common.sources import VectorInput
+from .formats import table
+from .formats.causes import has_part, missing_part, why_not_a_vector
+from .formats.missing import spellings_of_missing
+from .formats.plain_vectors import Plain, plain_form, plain_path
+from .formats.text import LEGACY, warn_of_code_page
 
 log = logging.getLogger(__name__)
 
-CSV_OPTIONS = {
-    "X_POSSIBLE_NAMES": "x,lon,lng,long,longitude,easting,east,xcoord",
-    "Y_POSSIBLE_NAMES": "y,lat,latitude,northing,north,ycoord",
-}
 UNDEFINED_CRS = ("Undefined geographic SRS", "Undefined Cartesian SRS", "Undefined SRS")
+SET_ENCODING = "choose its encoding in QGIS (Layer Properties > Source) and export a GeoPackage"
+TABLE_OPTIONS = {"KEEP_GEOM_COLUMNS": "NO", "HEADERS": "YES", "MAX_LINE_SIZE": "-1"}
+FOLDER_FIELD = "folder"  # of a KML file's features
+UNNAMED = re.compile(r"untitled|(polygon|placemark|path|point|line)\s*\d*$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,34 +44,29 @@ class Features:
     ids: np.ndarray
     crs: CRS | None
     extras: dict[str, list[Any]]  # the values of those optional fields that the layer has
+    degrees: np.ndarray | None = None  # the points of a table's longitude and latitude
 
 
 def read_features(
     source: VectorInput, field: str | None = None, optional: Sequence[str] = ()
 ) -> Features:
-    if source.frame is not None:
-        return _of_frame(source, field, optional)
-    if not os.path.exists(source.path) and not source.path.startswith("/vsi"):
-        raise HyperloomError(f"{source} does not exist. Check the path.")
-    try:
-        with warnings.catch_warnings(), _plain_path(source.path) as path:
-            warnings.simplefilter("ignore")  # of M values and open rings, both dealt with
-            try:
-                return _read(source, path, field, optional, None)
-            except UnicodeDecodeError:
-                log.warning("%s is not in UTF-8; reading it as Western European text.", source)
-                return _read(source, path, field, optional, "cp1252")
-    except (DataSourceError, DataLayerError, CRSError, ValueError) as error:
-        raise HyperloomError(
-            f"{source} cannot be read as a vector layer: {str(error).split(';')[0].rstrip('.')}. "
-            "Check that QGIS opens it, and export it from there as a GeoPackage."
-        ) from error
+    """A value that spells "missing" comes as None."""
+    found = (_of_file if source.frame is None else _of_frame)(source, field, optional)
+    missing = spellings_of_missing(found.values, in_a_table=_suffix(source) in table.SUFFIXES)
+    if not missing:
+        return found
+    log.warning(
+        "Taking %s in %s to mean no class. If that is a class, give it another name.",
+        ", ".join(f"'{text.strip()}'" for text in sorted(missing)), source,
+    )  # fmt: skip
+    values = [None if isinstance(v, str) and v in missing else v for v in found.values]
+    return replace(found, values=values)
 
 
 def refuse_to_replace_other_layers(target: Path) -> None:
     """A GeoPackage is replaced as a whole, which must not cost the user another layer."""
     try:
-        with _plain_path(str(target)) as path:
+        with plain_path(str(target)) as path:
             names = _spatial_layers(path)
     except DataSourceError:
         return
@@ -78,58 +77,113 @@ def refuse_to_replace_other_layers(target: Path) -> None:
         )
 
 
-@contextmanager
-def _plain_path(path: str) -> Iterator[str]:
-    """Outside Windows, pyogrio takes a "!" in a path to mean an archive. Links get round that."""
-    if "!" not in path or os.name == "nt" or not os.path.isfile(path):
-        yield path
-        return
-    file = Path(path)
-    with tempfile.TemporaryDirectory() as folder:
-        for part in file.parent.glob(glob.escape(file.stem) + ".*"):
-            Path(folder, part.name.replace("!", "_")).symlink_to(part)
-        yield str(Path(folder, file.name.replace("!", "_")))
+def _of_file(source: VectorInput, field: str | None, optional: Sequence[str]) -> Features:
+    if not os.path.exists(source.path) and not source.path.startswith("/vsi"):
+        raise HyperloomError(f"{source} does not exist. Check the path.")
+    try:
+        with warnings.catch_warnings(), plain_form(str(source), source.path) as plain:
+            warnings.simplefilter("ignore")  # of M values and open rings, both dealt with
+            if _suffix(source) in (".kml", ".kmz"):
+                return _of_folders(source, plain, field, optional)
+            layer = _layer(source, plain)
+            try:
+                return _read(source, plain, layer, field, optional)
+            except UnicodeDecodeError:
+                warn_of_code_page(str(source), SET_ENCODING)
+                return _read(source, plain, layer, field, optional, LEGACY)
+    except (DataSourceError, DataLayerError, CRSError, ValueError) as error:
+        raise HyperloomError(f"{source} {why_not_a_vector(source.path, error)}") from error
 
 
 def _read(
-    source: VectorInput, path: str, field: str | None, optional: Sequence[str], encoding: str | None
+    source: VectorInput,
+    plain: Plain,
+    layer: str | None,
+    field: str | None,
+    optional: Sequence[str],
+    encoding: str | None = None,
 ) -> Features:
-    is_table = Path(source.path).suffix.lower() in (".csv", ".tsv")
-    if is_table:
-        _check_table(source)
-    options = {
-        "layer": _layer(source, path),
-        "encoding": encoding,
-        **(CSV_OPTIONS if is_table else {}),
-    }
-    layout = pyogrio.read_info(path, **options)
+    is_shapefile = source.path.lower().endswith(".shp")
+    if is_shapefile and field and not has_part(source.path, ".dbf"):
+        raise HyperloomError(f"{source} {missing_part(source.path, '.dbf')}")
+    # Left to itself, pyogrio reads a table in this machine's locale.
+    options = {"layer": layer, "encoding": "UTF-8" if plain.table else encoding}
+    options |= TABLE_OPTIONS if plain.table else {}
+    layout = pyogrio.read_info(plain.path, **options)
     if not layout["geometry_type"]:
-        raise HyperloomError(
-            f"{source} has no geometry. In a table, name the coordinate columns X and Y, "
-            "with the header in the first row."
-        )
-    columns = [] if field is None else [_field(source, field, list(layout["fields"]))]
-    present = _present(optional, list(layout["fields"]))
+        raise HyperloomError(f"{source} {why_not_a_vector(source.path)}")
+    fields = list(layout["fields"])
+    columns = [] if field is None else [_field(source, field, fields)]
+    present = _present(optional, fields)
     info, ids, shapes, data = pyogrio.raw.read(
-        path,
+        plain.path,
         # A filter may need the other fields.
         columns=None if source.subset else list({*columns, *present.values()}),
         where=source.subset or None,
         force_2d=True,
         return_fids=True,
+        datetime_as_string=True,
         **options,
     )
-    if is_table and len(shapes) and not any(shapes):
-        raise HyperloomError(
-            f"No row of {source} has coordinates that are plain numbers. "
-            "Write them in decimals, with no units and no thousands separators."
-        )
     values = data[list(info["fields"]).index(columns[0])].tolist() if columns else []
-    if info["encoding"] == "ISO-8859-1":
-        values = _as_utf8_if_it_is(values)
+    undeclared = is_shapefile and not has_part(source.path, ".cpg")
+    if not encoding and (undeclared or info["encoding"] == "ISO-8859-1"):
+        values = _of_unknown_code_page(source, values)
     extras = {key: data[list(info["fields"]).index(name)].tolist() for key, name in present.items()}
     geometries = shapely.from_wkb(shapes, on_invalid="fix")
-    return Features(source, geometries, values, ids, _crs(info["crs"]), extras)
+    found = Features(source, geometries, values, ids, _crs(info["crs"]), extras)
+    if plain.table:
+        return _placed_by(plain.table, found)
+    # GeoJSON with no "crs" is meant to be in degrees, but scripts write any coordinates so.
+    if layout["driver"] == "GeoJSON" and info["crs"] == "EPSG:4326" and not are_degrees(geometries):
+        return replace(found, crs=None)
+    return found
+
+
+def are_degrees(geometries: np.ndarray) -> bool:
+    """Whether most could be longitudes and latitudes."""
+    points = shapely.get_coordinates(geometries)
+    return bool(len(points) and (np.median(np.abs(points), axis=0) <= (360, 90)).all())
+
+
+def _placed_by(parsed: table.Table, found: Features) -> Features:
+    points, degrees = (
+        None
+        if xy is None
+        else np.where(np.isnan(xy[:, 0]), None, shapely.points(xy))[found.ids - 1]
+        for xy in (parsed.points, parsed.degrees)
+    )
+    geometries = next(one for one in (points, degrees, found.geometries) if one is not None)
+    return replace(found, geometries=geometries, degrees=degrees, crs=_crs(parsed.crs) or found.crs)
+
+
+def _of_folders(
+    source: VectorInput, plain: Plain, field: str | None, optional: Sequence[str]
+) -> Features:
+    """Google Earth's users put each class in a folder, which GDAL calls a layer."""
+    names = [_layer(source, plain)] if source.layer else _filled_layers(plain.path) or [None]
+    by_folder = field is not None and field.strip().casefold() in (FOLDER_FIELD, "layer")
+    if by_folder and _present(
+        [field or ""], list(pyogrio.read_info(plain.path, names[0])["fields"])
+    ):
+        by_folder = False  # the file has a field of that name
+    parts = [_read(source, plain, name, None if by_folder else field, optional) for name in names]
+    values = [value for part in parts for value in part.values]
+    folders = [name for name, part in zip(names, parts, strict=True) for _ in part.ids]
+    unnamed = all(not value or UNNAMED.match(str(value)) for value in values)
+    one_each = 1 < len(names) < len(values) == len(set(values))
+    if field and not by_folder and (unnamed or one_each or len(set(values)) == 1 < len(names)):
+        log.warning(
+            "The field '%s' of %s tells no classes apart, so each folder is taken as a class. "
+            "The field '%s' asks for that.",
+            field, source, FOLDER_FIELD,
+        )  # fmt: skip
+        by_folder = True
+    if len(parts) == 1:
+        return replace(parts[0], values=folders if by_folder else values)
+    geometries = np.concatenate([part.geometries for part in parts])
+    ids = np.arange(1, len(geometries) + 1)
+    return Features(source, geometries, folders if by_folder else values, ids, parts[0].crs, {})
 
 
 def _of_frame(source: VectorInput, field: str | None, optional: Sequence[str]) -> Features:
@@ -142,8 +196,6 @@ def _of_frame(source: VectorInput, field: str | None, optional: Sequence[str]) -
     fields = [str(name) for name in getattr(frame, "columns", ())]
 
     def values_of(name: str) -> list[Any]:
-        if fields.count(name) > 1:
-            raise HyperloomError(f"{source} has several columns '{name}'. Rename all but one.")
         column = frame.iloc[:, fields.index(name)]
         return [None if no else v for v, no in zip(column.tolist(), column.isna(), strict=True)]
 
@@ -159,18 +211,28 @@ def _crs(text: str | None) -> CRS | None:
     return CRS.from_user_input(text) if defined else None
 
 
-def _check_table(source: VectorInput) -> None:
-    with open(source.path, "rb") as file:
-        if b"\0" in file.read(200):
-            raise HyperloomError(f"{source} is in UTF-16 or UTF-32. Save it as 'CSV UTF-8'.")
+def _suffix(source: VectorInput) -> str:
+    """Of the user's own file. A folder of KML is a layer of its own once QGIS has exported it."""
+    own = os.path.splitext(source.origin.partition("|")[0])[1].lower()
+    return own if own in table.SUFFIXES else os.path.splitext(source.path)[1].lower()
 
 
 def _spatial_layers(path: str) -> list[str]:
     return [name for name, geometry in pyogrio.list_layers(path) if geometry]
 
 
-def _layer(source: VectorInput, path: str) -> str | None:
-    names = _spatial_layers(path)
+def _filled_layers(path: str) -> list[Any]:
+    """A GPX file always has five layers, and most are empty."""
+    count = partial(pyogrio.read_info, path, force_feature_count=True)
+    return [name for name in _spatial_layers(path) if count(name)["features"]]
+
+
+def _layer(source: VectorInput, plain: Plain) -> str | None:
+    if plain.table:
+        return None
+    names = _spatial_layers(plain.path)
+    if len(names) > 1 and not source.layer and _suffix(source) == ".gpx":
+        names = _filled_layers(plain.path)
     if source.layer:
         if source.layer.casefold() not in map(str.casefold, names):
             raise HyperloomError(
@@ -187,11 +249,14 @@ def _layer(source: VectorInput, path: str) -> str | None:
 
 def _field(source: VectorInput, wanted: str, fields: list[str]) -> str:
     alike = [name for name in fields if name.strip().casefold() == wanted.strip().casefold()]
+    if fields.count(wanted) > 1:
+        raise HyperloomError(f"{source} has several columns '{wanted}'. Rename all but one.")
     if wanted in fields:
         return wanted
     if len(alike) != 1:
+        offered = [FOLDER_FIELD] * (_suffix(source) in (".kml", ".kmz")) + fields
         raise HyperloomError(
-            f"{source} has no field '{wanted}'. Choose from: {', '.join(fields) or '(no fields)'}."
+            f"{source} has no field '{wanted}'. Choose from: {', '.join(offered) or '(no fields)'}."
         )
     return alike[0]
 
@@ -202,9 +267,12 @@ def _present(wanted: Sequence[str], fields: list[str]) -> dict[str, str]:
     return {name: spellings[name] for name in wanted if name in spellings}
 
 
-def _as_utf8_if_it_is(values: list[Any]) -> list[Any]:
+def _of_unknown_code_page(source: VectorInput, values: list[Any]) -> list[Any]:
     """A shapefile that declares no encoding is read as Latin-1, but many are UTF-8."""
     try:
         return [v.encode("latin-1").decode() if isinstance(v, str) else v for v in values]
-    except UnicodeError:
-        return values
+    except UnicodeDecodeError:
+        warn_of_code_page(str(source), SET_ENCODING)
+    except UnicodeEncodeError:
+        log.debug("The table's own header names a code page, and GDAL has applied it.")
+    return values

@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from html import escape
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import rasterio
+from rasterio.enums import Resampling
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetWriter
 
 from ...errors import HyperloomError
 from ...version import __version__
 from ..common.grid import Grid
-from ..reading.rasters import block_counts, block_extent
+from ..reading.formats.raw_size import block_counts, block_extent
+from .sidecar import add_to_sidecar
+from .styles import element
 
 BLOCK = 128
+OVERVIEWS_ABOVE, SMALLEST_OVERVIEW = 1024, 512  # pixels a side
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,13 @@ def create_geotiff(
             for number, tags in enumerate(band_tags, 1):
                 dataset.update_tags(number, **tags)
             yield dataset
-        complete = _is_complete(path)
+            factors = _overview_factors(grid)
+            if factors:
+                # Nearest keeps codes codes, and a pixel's probabilities a set that sums to 1.
+                dataset.build_overviews(factors, Resampling.nearest)
+        levels = (None, *range(len(factors)))
+        complete = all(_is_complete(path, level) for level in levels)
+        _keep_crs(path, grid)
     except RasterioError as error:
         raise _not_written(path) from error
     if not complete:
@@ -96,9 +108,25 @@ def _not_written(path: Path) -> HyperloomError:
     )
 
 
-def _is_complete(path: Path) -> bool:
-    """GDAL writes blocks in the background and on closing, where rasterio raises no error."""
+def _overview_factors(grid: Grid) -> list[int]:
+    side = max(grid.shape)
+    halvings = math.ceil(math.log2(side / SMALLEST_OVERVIEW)) if side > OVERVIEWS_ABOVE else 0
+    return [2 ** (level + 1) for level in range(halvings)]
+
+
+def _keep_crs(path: Path, grid: Grid) -> None:
+    """GeoTIFF's keys hold only the nearest that they can to some CRSs, and GDAL does not say."""
     with rasterio.open(path) as dataset:
+        kept = dataset.crs == grid.crs
+    if grid.crs and not kept:
+        Path(f"{path}.aux.xml").unlink(missing_ok=True)  # it holds nothing else as yet
+        add_to_sidecar(path, element("SRS", escape(grid.crs.to_wkt(version="WKT2_2019"))))
+
+
+def _is_complete(path: Path, overview_level: int | None) -> bool:
+    """GDAL writes blocks in the background and on closing, where rasterio raises no error."""
+    level = {} if overview_level is None else {"overview_level": overview_level}
+    with rasterio.open(path, **level) as dataset:
         places = product(dataset.indexes, *map(range, block_counts(dataset)))
         ends = sorted((block_extent(dataset, *place)[1], place) for place in places)
         if not ends[0][0] or ends[-1][0] > os.path.getsize(path):

@@ -7,7 +7,7 @@ from ....errors import HyperloomError
 from ...common.legend import Legend
 from ...reading.cube import CubeLayer, CubeReader
 from ...reading.labels import LabelledPixels, read_labels
-from ...reading.screening import open_unscreened, screened_layer
+from ...reading.screening import PROBABILITIES, open_unscreened, screened_layer
 from ...reading.training import TrainingData, seeds_among, training_data
 from .job import TERMS, Job
 
@@ -17,9 +17,21 @@ def open_reader(job: Job, name: str = "INPUT") -> CubeReader:
     return open_unscreened(job[name], job.workspace, job["MASK"])
 
 
+def open_image(job: Job, name: str = "INPUT") -> CubeReader:
+    """A dialog may offer the last result as the cube, and that would score 100%."""
+    reader = open_reader(job, name)
+    cube = reader.cube
+    if "TRAINING" in job.values and cube.result not in ("", PROBABILITIES):
+        raise HyperloomError(
+            f"{name} is {cube.source}, which is {cube.result} that Hyperloom made, not an image. "
+            "Choose the cube that it was made from."
+        )
+    return reader
+
+
 def open_cube(job: Job, name: str = "INPUT") -> CubeLayer:
     job.feedback.step("Reading the cube", job.feedback.percent + 3, seconds=1)
-    return screened_layer(open_reader(job, name), TERMS, job["BANDS"], job["SEED"])
+    return screened_layer(open_image(job, name), TERMS, job["BANDS"], job["SEED"])
 
 
 def read_training(job: Job, cube: CubeLayer) -> TrainingData:

@@ -120,10 +120,12 @@ def _run(job: Job) -> dict[str, Any] | None:
         if isinstance(value, RasterInput) and value.dataset is not None:
             with gdal_environment():
                 job.values[name] = as_file(value, job.workspace)
-    if job["SCHEDULER"]:
-        from ...mapping.cluster import check_cluster
-
-        rasters = [value.path for value in job.values.values() if isinstance(value, RasterInput)]
-        check_cluster(job["SCHEDULER"], rasters, job.workspace.terms)
     with gdal_environment(), threads(job.threads, job.feedback.heartbeat):
+        if job["SCHEDULER"]:
+            from ...mapping.cluster_checks import check_cluster
+            from ...reading.survey import survey
+
+            rasters = [value for value in job.values.values() if isinstance(value, RasterInput)]
+            files = [file for raster in rasters for file in survey(raster).files]
+            check_cluster(job["SCHEDULER"], files, TERMS)
         return resolve("engine.jobs", job.tool.job)(job)

@@ -14,7 +14,10 @@ from ....catalog.declaration import Kind, Parameter, Tool
 from ....errors import HyperloomError
 from ...common.sources import RasterInput, VectorInput
 
-VECTOR_SUFFIXES = {".shp", ".geojson", ".json", ".fgb", ".kml", ".gml", ".csv", ".gpkg", ".sqlite"}
+VECTOR_SUFFIXES = {
+    ".shp", ".geojson", ".json", ".fgb", ".kml", ".kmz", ".gpx", ".gml", ".gpkg", ".sqlite",
+    ".csv", ".tsv", ".psv", ".txt",
+}  # fmt: skip
 ALSO_TAKES = {
     Kind.RASTER: " or an open rasterio dataset",
     Kind.VECTOR: " or a GeoDataFrame",

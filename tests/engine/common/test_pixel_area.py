@@ -41,3 +41,11 @@ def test_plain_grids_keep_their_round_areas():
     assert PixelArea(Grid((1, 1), utm, CRS.from_epsg(32633))).of(Window(0, 0, 1, 1)) == 0.09
     bare = PixelArea(Grid((2, 2), Affine.identity(), None))
     assert (bare.unit, bare.of(Window(0, 0, 2, 2)).sum()) == ("pixels", 4)
+
+
+@pytest.mark.parametrize("crs", ["IAU_2015:49910", "+proj=eqc +R=3396190", "IAU_2015:30110"])
+def test_other_planets(crs):
+    """A plate carrée is twice too wide at 60 degrees."""
+    radius = 1_737_400 if "301" in crs else 3_396_190
+    grid = Grid((4, 4), Affine(100, 0, 0, 0, -100, radius * np.pi / 3 + 200), CRS.from_string(crs))
+    assert PixelArea(grid).of(Window.whole((4, 4))).mean() == pytest.approx(0.5, rel=1e-3)

@@ -5,10 +5,11 @@ import socket
 import subprocess
 import sys
 import time
+import zipfile
 from contextlib import ExitStack
 
 import pytest
-from files import Site, read_raster
+from files import Site, mosaic, read_raster, write_envi, write_raster
 
 import hyperloom
 
@@ -106,3 +107,37 @@ def test_a_file_that_a_worker_cannot_see(cluster, site):
         assert "cannot see" in site.refusal(scheduler=cluster.address)
     finally:
         cluster.remove(worker)
+
+
+def test_a_worker_with_another_python(cluster, site, tmp_path_factory):
+    """Dask asks each machine's `sys` for its version, and this worker's names another."""
+    folder = tmp_path_factory.mktemp("python")
+    (folder / "older.py").write_text(
+        "from distributed import versions\n"
+        "real = versions.get_system_info\n"
+        "versions.get_system_info = lambda: {**real(), 'python': '3.8.1.final.0'}\n"
+    )
+    worker = cluster.add_worker(
+        PYTHONPATH=str(folder), DASK_DISTRIBUTED__WORKER__PRELOAD='["older"]'
+    )
+    try:
+        message = site.refusal(scheduler=cluster.address)
+        assert f"Python 3.8, and this is Python 3.{sys.version_info.minor}" in message
+        assert worker.poll() is None
+    finally:
+        cluster.remove(worker)
+
+
+@pytest.mark.parametrize("name", ["cube.tif", "raw.hdr", "outer.vrt", "/vsizip/{}/raw.zip/raw.img"])
+def test_another_file_of_the_same_size_at_the_same_path(cluster, site, monkeypatch, name):
+    """/proc/self/cwd is one path that holds other files for the worker."""
+    for folder, values in {site.folder: site.values, cluster.folder: site.values[::-1]}.items():
+        write_raster(folder / "cube.tif", values)
+        write_envi(folder / "raw.img", values)
+        mosaic(folder / "outer.vrt", mosaic(folder / "inner.vrt", "raw.img").name)
+        with zipfile.ZipFile(folder / "raw.zip", "w") as archive:
+            for part in ("raw.img", "raw.hdr"):
+                archive.write(folder / part, part)
+    monkeypatch.chdir(site.folder)
+    path = name.format("/proc/self/cwd") if "{" in name else f"/proc/self/cwd/{name}"
+    assert "has another file there" in site.refusal(input=path, scheduler=cluster.address)

@@ -1,13 +1,23 @@
 """Awkward cubes give the same map as clean ones, or a clear refusal."""
 
-import gzip
-
 import numpy as np
 import pytest
 import rasterio
 import rasterio.shutil
 from affine import Affine
-from files import CRS, TRANSFORM, Site, plot, plots, read_raster, run, write_raster, write_vector
+from files import (
+    CRS,
+    TRANSFORM,
+    Site,
+    plot,
+    plots,
+    read_raster,
+    run,
+    write_envi,
+    write_raster,
+    write_vector,
+    write_vrt,
+)
 from hypothesis import given
 from hypothesis import strategies as st
 from rasterio.control import GroundControlPoint
@@ -23,37 +33,6 @@ pytestmark = pytest.mark.filterwarnings(
     "ignore::rasterio.errors.NotGeoreferencedWarning", "ignore:'crs' was not provided"
 )
 HOLE = np.s_[14:20, 10:19]
-
-
-def write_envi(path, values, interleave="bsq", big_endian=False, packed=False, extra=""):
-    axes = {"bsq": (2, 0, 1), "bil": (0, 2, 1), "bip": (0, 1, 2)}[interleave]
-    data = values.transpose(axes).astype(">i2" if big_endian else "<i2").tobytes()
-    path.write_bytes(gzip.compress(data) if packed else data)
-    rows, cols, bands = values.shape
-    path.with_suffix(".hdr").write_text(
-        f"ENVI\nsamples = {cols}\nlines = {rows}\nbands = {bands}\nheader offset = 0\n"
-        f"data type = 2\ninterleave = {interleave}\nbyte order = {int(big_endian)}\n"
-        f"file compression = {int(packed)}\n"
-        "map info = {UTM, 1, 1, 400000, 5800000, 10, 10, 33, North, WGS-84}\n" + extra
-    )
-    return path
-
-
-def write_vrt(path, files, shape):
-    bands = ""
-    for number, file in enumerate(files, 1):
-        with rasterio.open(file) as part:
-            kind = {"int16": "Int16", "float32": "Float32", "uint16": "UInt16"}[part.dtypes[0]]
-            nodata = "" if part.nodata is None else f"<NoDataValue>{part.nodata}</NoDataValue>"
-        source = f"<SimpleSource><SourceFilename>{file}</SourceFilename></SimpleSource>"
-        bands += (
-            f'<VRTRasterBand dataType="{kind}" band="{number}">{nodata}{source}</VRTRasterBand>'
-        )
-    path.write_text(
-        f'<VRTDataset rasterXSize="{shape[1]}" rasterYSize="{shape[0]}"><SRS>{CRS}</SRS>'
-        f"<GeoTransform>400000,10,0,5800000,0,-10</GeoTransform>{bands}</VRTDataset>"
-    )
-    return path
 
 
 @pytest.mark.parametrize("driver", ["COG", "VRT", "HFA"])

@@ -10,8 +10,7 @@ from scipy.io import savemat
 
 from hyperloom import HyperloomError
 from hyperloom.engine.common.sources import RasterInput
-from hyperloom.engine.reading.band_info import describe_bands
-from hyperloom.engine.reading.rasters import open_raster
+from hyperloom.engine.reading.survey import survey
 
 pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 
@@ -36,8 +35,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreference
     ],
 )
 def test_wavelengths_and_flags(shared_data, name, first_wavelength, first_flagged):
-    with open_raster(RasterInput(str(shared_data / name))) as dataset:
-        bands = describe_bands(dataset)
+    bands = survey(RasterInput(str(shared_data / name))).bands
     assert (bands[0].wavelength, bands[0].flagged) == (first_wavelength, first_flagged)
     assert not bands[1].flagged
 

@@ -1,6 +1,5 @@
 """Awkward training layers give the same map as clean ones, or a clear refusal."""
 
-import json
 from xml.etree import ElementTree
 
 import geopandas
@@ -9,7 +8,7 @@ import pyogrio
 import pytest
 import rasterio
 import shapely
-from files import CRS, NAMES, Site, place, plot, read_raster, write_raster, write_vector
+from files import CRS, NAMES, Site, legend_of, place, plot, read_raster, write_raster, write_vector
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from rasterio import features
@@ -26,11 +25,6 @@ def labels_of(site, shapes, classes):
         grid = Grid(cube.shape, cube.transform, cube.crs)
     path = write_vector(site.folder / "labels.gpkg", shapes, classes)
     return read_labels([VectorInput(str(path))], "class", grid)
-
-
-def legend_of(run):
-    with rasterio.open(run.results["OUTPUT"]) as dataset:
-        return {c["code"]: c["name"] for c in json.loads(dataset.tags()["HYPERLOOM_CLASSES"])}
 
 
 def test_the_clean_map_is_right_and_speckled(site, clean_map):
@@ -193,42 +187,6 @@ def test_any_integer_codes_are_kept(site, clean_map, codes, dtype):
 def test_field_names(site, clean_map):
     assert (site.classify(class_field="CLASS").map == clean_map).all()
     assert "no field 'klass'. Choose from: class" in site.refusal(class_field="klass")
-
-
-@pytest.mark.parametrize(
-    ("separator", "decimal", "encoding"),
-    [
-        (",", ".", "utf-8"),
-        (",", ".", "utf-8-sig"),
-        (";", ",", "utf-8-sig"),
-        (";", ",", "cp1252"),
-        ("\t", ".", "utf-8"),
-    ],
-)
-def test_csv_points(site, separator, decimal, encoding):
-    points = [shapely.Point(s.centroid.x + 0.25, s.centroid.y) for s in site.shapes]
-    names = np.repeat(["blé", "forêt", "île"], 2)
-    clean = site.classify(training=write_vector(site.folder / "t.gpkg", points, names))
-    rows = [(str(p.x), str(p.y), name) for p, name in zip(points, names, strict=True)]
-    text = "\r\n".join(separator.join(row) for row in [("X", "Y", "class"), *rows])
-    (site.folder / "t.csv").write_bytes(text.replace(".", decimal).encode(encoding))
-    run = site.classify(training=site.folder / "t.csv")
-    assert (run.map == clean.map).all()
-    assert legend_of(run) == legend_of(clean)
-
-
-def test_unreadable_tables(site):
-    table = site.folder / "t.csv"
-    table.write_text("X,Y,class\n1,2,3\n", "utf-16")
-    assert "UTF-16" in site.refusal(training=table)
-    table.write_text("a,b,class\n1,2,3\n")
-    assert "name the coordinate columns" in site.refusal(training=table)
-    table.write_text("Field notes\nX,Y,class\n1,2,3\n")
-    assert "header in the first row" in site.refusal(training=table)
-    table.write_text('X,Y,class\n"400,055.5","5,799,925.5",3\n')
-    assert "thousands separators" in site.refusal(training=table)
-    assert "cannot be read as a vector" in site.refusal(training=site.cube)
-    assert "does not exist" in site.refusal(training=site.folder / "absent.gpkg")
 
 
 def test_the_wrong_field(site):
