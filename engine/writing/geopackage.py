@@ -11,6 +11,7 @@ import numpy as np
 import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
+from rasterio.crs import CRS
 
 from ...errors import HyperloomError
 from ..common.grid import Grid
@@ -34,7 +35,7 @@ def write_features(
                 layer=path.stem,
                 driver="GPKG",
                 geometry_type=kind or ("Point" if is_point else "Polygon"),
-                crs=grid.crs.to_wkt() if grid.crs else None,
+                crs=_as_text(grid.crs) if grid.crs else None,
                 dataset_options={"VERSION": "1.2"},  # older QGIS warns about later versions
             )
     except (DataSourceError, DataLayerError) as error:
@@ -42,3 +43,10 @@ def write_features(
             f"'{path.name}' could not be written: {error}. Choose a plainer name."
         ) from error
     path.write_bytes(content.getvalue())
+
+
+def _as_text(crs: CRS) -> str:
+    """In the older WKT, which every program reads, unless that would change it."""
+    return str(
+        crs.to_wkt() if CRS.from_wkt(crs.to_wkt()) == crs else crs.to_wkt(version="WKT2_2019")
+    )

@@ -22,6 +22,7 @@ from ..mapping.tiling import Mapper, block_size
 from ..reading.pixels import rasterio_window
 from . import styles
 from .geotiff import TiffOptions, create_geotiff
+from .sidecar import describe_classes
 
 log = logging.getLogger(__name__)
 
@@ -96,6 +97,7 @@ def write_maps(
     if files.novelty:
         styles.style_fractions(files.novelty, styles.NOVELTY_RAMP, labels=styles.NOVELTY_LABELS)
     styles.style_classes(files.classes, legend)
+    describe_classes(files.classes, legend, dict(zip(legend.codes, areas[1:], strict=True)))
     if files.confidence:
         styles.style_fractions(files.confidence, styles.CONFIDENCE_RAMP)
     if files.probability:  # show the commonest class: a rare one looks like an empty map

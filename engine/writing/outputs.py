@@ -11,6 +11,7 @@ from pathlib import Path
 from ...errors import HyperloomError
 from ..common import scratch
 from ..common.workspace import Workspace
+from .replacing import refuse_if_locked, replace_all
 
 SIDECARS = (".aux.xml", ".ovr", ".msk", ".vat.dbf", "-wal", "-shm")
 LAYER_SUFFIXES = (".tif", ".tiff", ".gpkg")
@@ -84,19 +85,24 @@ class Outputs:
 
     def publish(self) -> dict[str, str]:
         with scratch.publishing:
+            moves: dict[Path, Path | None] = {}
             for name, folder in self._staging.items():
                 target = self._targets[name]
                 if self._is_folder(name):
                     target.mkdir(exist_ok=True)
-                destination = target if self._is_folder(name) else target.parent
-                files = list(folder.iterdir())
-                # Main files first: if one is locked, its old sidecars still belong to it.
-                for file in sorted(files, key=lambda path: path.suffix in (".qml", ".xml")):
-                    _replace(file, destination / file.name)
+                for file in sorted(folder.iterdir()):
+                    final = (target if self._is_folder(name) else target.parent) / file.name
+                    moves = dict.fromkeys(_sidecars(final)) | moves | {final: file}
+            replace_all(moves)
         return {name: str(target) for name, target in self._targets.items()}
 
     def _is_folder(self, name: str) -> bool:
         return self._kinds[name].is_folder
+
+    def _would_replace(self, name: str) -> list[Path]:
+        target = self._targets[name]
+        styles = [target.with_suffix(".qml")] if _sidecars(target) else []
+        return [target, *styles, *_sidecars(target)]
 
     def _stage(self, workspace: Workspace) -> None:
         seen: dict[str, str] = {}
@@ -119,6 +125,8 @@ class Outputs:
                     f"{role} cannot be written in '{target.parent}': {error.strerror}. "
                     "Choose a folder that you can write to."
                 ) from error
+            for file in self._would_replace(name):
+                refuse_if_locked(file)
             if self._kinds[name].is_geopackage and target.exists():
                 from ..reading.vectors import refuse_to_replace_other_layers
 
@@ -140,14 +148,7 @@ def _takes_style_of(target: Path, file: Path) -> bool:
     return _same_file(style, file.with_suffix(".qml")) and b"Hyperloom" not in style.read_bytes()
 
 
-def _replace(file: Path, target: Path) -> None:
-    try:
-        os.replace(file, target)
-    except OSError as error:
-        raise HyperloomError(
-            f"'{target}' cannot be replaced: {error.strerror}. If it is open in QGIS or another "
-            "program, close it there or choose another name."
-        ) from error
-    if target.suffix.lower() in LAYER_SUFFIXES:
-        for ending in SIDECARS:
-            target.with_name(target.name + ending).unlink(missing_ok=True)
+def _sidecars(layer: Path) -> list[Path]:
+    """Those that would describe the earlier layer, and that the new one replaces or removes."""
+    endings = SIDECARS if layer.suffix.lower() in LAYER_SUFFIXES else ()
+    return [layer.with_name(layer.name + ending) for ending in endings]

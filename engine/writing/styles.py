@@ -34,11 +34,6 @@ def style_classes(raster: Path, legend: Legend) -> None:
         for entry in legend.by_code
     ]
     _write_renderer(raster, element("colorPalette", *entries), type="paletted", band=1)
-    if legend.codes.min() >= 0 and legend.codes.max() < 2**16:  # for programs other than QGIS
-        names = {entry.code: escape(entry.name) for entry in legend.classes}
-        listed = [element("Category", names.get(code, "")) for code in range(max(names) + 1)]
-        band = element("PAMRasterBand", element("CategoryNames", *listed), band=1)
-        raster.with_name(raster.name + ".aux.xml").write_text(element("PAMDataset", band), "utf-8")
 
 
 def style_fractions(

@@ -108,7 +108,10 @@ def test_running_again_replaces_the_result_and_its_sidecars(site):
         Path(f"{output}{ending}").write_text("stale")
     write_vector(site.training, site.shapes, [-1, -1, 5, 5, 9, 9], layer="training")
     assert set(site.classify(output=output).map.flat) == {-1, 5, 9}
-    assert sorted(path.name for path in site.folder.glob("map*")) == ["map.qml", "map.tif"]
+    names = sorted(path.name for path in site.folder.glob("*map*"))
+    assert names == ["map.qml", "map.tif", "map.tif.aux.xml"]
+    assert "stale" not in Path(f"{output}.aux.xml").read_text()
+    assert not list(site.folder.glob(".*"))
 
 
 @pytest.fixture
