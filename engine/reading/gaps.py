@@ -105,18 +105,26 @@ def _stray_extremes(pixels: np.ndarray) -> dict[int, float]:
     least = max(LEAST_COUNT, LEAST_SHARE * len(pixels))
     for end in (np.min, np.max) if len(pixels) > 2 * least else ():
         extremes = end(pixels, axis=0)
-        counts = (pixels == extremes).sum(axis=0)
-        for column in np.flatnonzero(counts >= least).tolist():
-            others, repeats = np.unique(
-                pixels[pixels[:, column] != extremes[column], column], return_counts=True
-            )
-            # Clipped and saturated values repeat too, but the others run right up to them.
-            if len(others) > 20 and counts[column] >= repeats.max():
-                gap, low, high = np.abs(others - extremes[column]).min(), *others[[0, -1]]
-                spacing = np.percentile(np.diff(others), 95)
-                if gap > max((high - low) / 20, STANDS_OUT * spacing):
-                    found[column] = float(extremes[column])
+        held = pixels == extremes
+        common = np.flatnonzero(held.sum(axis=0) >= least)
+        gaps = np.array([_gap(pixels[:, at], extremes[at]) for at in common])
+        # Clipping also leaves a narrow gap now and then, but in other pixels from band to band.
+        narrow = common[gaps > 1 / 20]
+        is_fill = (
+            len(narrow) > max(1, len(common) / 2)
+            and (held[:, narrow[0]] == held[:, narrow].T).all()
+        )
+        found |= {int(at): float(extremes[at]) for at in (narrow if is_fill else common[gaps > 1])}
     return found
+
+
+def _gap(values: np.ndarray, extreme: float) -> float:
+    """From the extreme to the next value, as a share of the others' range; 0 if it is usual."""
+    others, repeats = np.unique(values[values != extreme], return_counts=True)
+    if len(others) <= 20 or np.sum(values == extreme) < repeats.max():
+        return 0.0
+    gap = float(np.abs(others - extreme).min())
+    return gap / float(np.ptp(others)) * (gap > STANDS_OUT * np.percentile(np.diff(others), 95))
 
 
 def _listed(values: np.ndarray) -> str:

@@ -4,6 +4,7 @@ import geopandas
 import numpy as np
 import pytest
 import rasterio
+import rasterio.shutil
 from files import read_raster, run
 from rasterio import features
 from scipy.io import savemat
@@ -119,3 +120,14 @@ def test_the_example_keeps_training_and_validation_apart(tmp_path):
     assert training["name"].nunique() == 16
     assert training.union_all().distance(validation.union_all()) > 59.9
     assert "nominal" in result.log
+
+
+@pytest.mark.parametrize(
+    "scene", ["enmap_potsdam", "neon_trees_mlbs", "para_landsat5", "salinas_a"]
+)
+def test_real_scenes_raise_no_false_alarm(shared_data, tmp_path, scene):
+    """Some have dark pixels clipped to zero, and one has only 8 bits."""
+    rasterio.shutil.copy(
+        shared_data / scene / "cube.tif", tmp_path / "c.bil", "ENVI", interleave="bil"
+    )
+    assert not run("pca", input=tmp_path / "c.bil", output=tmp_path / "pca.tif").warnings
