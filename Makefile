@@ -27,7 +27,7 @@ setup:
 
 .venv/installed: pyproject.toml requirements.txt requirements-optional.txt
 	test -x $(BIN)/pip || $(SYSTEM_PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable '.$(EXTRAS)' -r requirements-optional.txt
+	$(BIN)/python -m pip install --quiet --editable '.$(EXTRAS)'
 	touch $@
 
 demo: setup
