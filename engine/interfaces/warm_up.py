@@ -100,5 +100,4 @@ def _numbers(version: str) -> list[int]:
 if __name__ == "__main__":
     commands: dict[str, Any] = {"check": check, "scene": scene, "judge": judge}
     found = commands[sys.argv[1]](*sys.argv[2:])
-    print(*found, sep="\n")
-    sys.exit(bool(found))
+    sys.exit("; ".join(found) or None)

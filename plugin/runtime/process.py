@@ -131,7 +131,10 @@ def complaint(python: Path, arguments: Sequence[object], feedback: Any) -> str:
         said = list(child.lines(feedback))
     if not child.exit_code:
         return ""
-    return "; ".join(said or child.errors.splitlines()[-1:]) or f"exit code {child.exit_code}"
+    errors = child.errors.splitlines()
+    # Pip, and a Python that cannot start, give the cause first and go on talking.
+    causes = [line for line in errors if line.startswith(("ERROR:", "Fatal Python error"))]
+    return "".join(causes[:1] or errors[-1:] or said[-1:]) or f"exit code {child.exit_code}"
 
 
 def _pump(stream: IO[bytes], put: Callable[[str | None], None]) -> None:

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 from driving import Log, is_right, refusal, run
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext
+from qgis.PyQt.QtCore import QEventLoop
 
 CONSENT = {"DOWNLOAD_PYTHON": True}
 
@@ -63,6 +65,16 @@ def test_an_altered_download_is_never_unpacked(server, home):
     error = refusal("setupengine", CONSENT, log := Log())
     assert "does not match its checksum" in error and "Unpacking" not in log.text
     assert not list(home.iterdir())
+
+
+def test_it_downloads_in_the_background_too_as_the_dialog_does(server, provider):
+    context, log, waiting = QgsProcessingContext(), Log(), QEventLoop()
+    task = QgsProcessingAlgRunnerTask(provider.algorithm("setupengine"), CONSENT, context, log)
+    server.pages["/asset"] = b"a page from a firewall"
+    task.executed.connect(waiting.quit)
+    QgsApplication.taskManager().addTask(task)
+    waiting.exec()
+    assert "does not match its checksum" in log.text
 
 
 def test_the_download_takes_the_proxy_of_qgis_and_its_failure_is_explained(

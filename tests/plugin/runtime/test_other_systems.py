@@ -74,6 +74,22 @@ def test_the_older_bundle_and_linux(lay_out, tmp_path, program, prefix, python):
     assert candidates(tmp_path) == [f"{prefix}/{python}"]
 
 
+@pytest.mark.parametrize(
+    ("trouble", "fault"),
+    [
+        ("echo 'python: No module named ensurepip' >&2", "sudo apt install python3-venv"),
+        ("echo Looking; printf 'ERROR: No space left\\nTraceback' >&2", "^ERROR: No space left$"),
+    ],
+)
+def test_a_python_that_cannot_make_an_environment_says_why(tmp_path, trouble, fault):
+    from hyperloom.plugin.runtime.environment import UnsuitablePythonError, create_environment
+
+    (base := tmp_path / "python").write_text(f"#!/bin/sh\n{trouble}\nexit 1\n")
+    base.chmod(0o755)
+    with pytest.raises(UnsuitablePythonError, match=fault):
+        create_environment(base, tmp_path / "engine", Log())
+
+
 def test_the_python_of_a_bundle_finds_its_library_without_pythonhome(tmp_path):
     """A real Python, moved away from where it was built to be."""
     from hyperloom.plugin.runtime.environment import create_environment
