@@ -19,7 +19,7 @@ define apt_install
 	  $(SUDO) env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $$missing; fi
 endef
 
-.PHONY: setup demo zip test test-setup test-engine test-qgis test-debian try-zip wheels lint types scan
+.PHONY: setup demo zip test test-setup test-engine test-qgis test-debian try-zip wheels qt6 lint types scan
 
 setup:
 	$(call apt_install,$(DEBIAN))
@@ -57,13 +57,20 @@ test-debian:
 	$(SUDO) $(SYSTEM_PYTHON) -B scripts/other_debian.py $(DEBIANS)/$(SUITE) \
 	  make $(TARGET) EXTRAS= TESTING='$(QGIS_TESTING)'
 
-# These two need the network, and take minutes.
+# These three need the network.
 try-zip:
 	$(call apt_install,$(DEBIAN))
 	$(SYSTEM_PYTHON) -B scripts/try_zip.py
 
 wheels: setup
 	$(BIN)/python scripts/check_wheels.py
+
+# QGS402 asks for QMetaType, which QGIS 3.22 refuses. QGIS 4 still takes QVariant's types.
+qt6: setup
+	test -x build/qt6/bin/pip || $(SYSTEM_PYTHON) -m venv build/qt6
+	build/qt6/bin/pip install --quiet PyQt6 flake8 flake8-qgis
+	build/qt6/bin/python scripts/check_qt6.py
+	build/qt6/bin/flake8 --select=QGS4 --extend-ignore=QGS402 plugin
 
 lint:
 	$(BIN)/ruff check .
