@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import qgis.utils  # noqa: F401 - it resets the warning filters, which must not happen in a test
 from osgeo import gdal
 from qgis.core import (
     QgsApplication,

@@ -91,7 +91,8 @@ def test_an_unsaved_polygon_is_a_suspect_on_the_canvas(layers, project, tmp_path
     training.startEditing()
     training.addFeature(drawn := feature(training, shape, name="Water"))
     report = tmp_path / "report.html"
-    results, log = run(TOOL, {**layers, **loading("OUTPUT", "SUSPECTS"), "REPORT": str(report)})
+    given = {**layers, **loading("OUTPUT"), "SUSPECTS": to_load(tmp_path / "suspects.gpkg")}
+    results, log = run(TOOL, {**given, "REPORT": str(report)})
     suspects = loaded(results["SUSPECTS"])
     (suspect,) = suspects.getFeatures()
     assert suspect.geometry().symDifference(drawn.geometry()).area() < 0.01
@@ -101,6 +102,9 @@ def test_an_unsaved_polygon_is_a_suspect_on_the_canvas(layers, project, tmp_path
     assert suspects.renderer().symbol().symbolLayerCount() == 3 and suspects.labeling()
     assert "Suspect training features: 1." in log.text
     assert "not saved yet" in report.read_text("utf-8")
+    training.rollBack()
+    run(TOOL, given)
+    assert suspects.featureCount() == 0 and not list(suspects.getFeatures())
 
 
 def test_a_dialog_offers_the_last_inputs_and_never_a_result(layers, project, tmp_path):
