@@ -21,7 +21,7 @@ from ...catalog.declaration import Kind, Parameter
 from ...catalog.tools.assess import SAMPLE_FIELDS
 from .datums import datum_shift
 from .rasters import RasterExport, describe_raster, raster_of_header
-from .vectors import VectorExport, file_of, is_null, is_one_layer
+from .vectors import VectorExport, file_of, is_null, is_one_of_several
 from .wording import called
 
 HINTS = {
@@ -165,14 +165,16 @@ class Request:
             source = self._algorithm.parameterAsSource({name: given}, name, self._context)
         else:
             source = QgsProcessingUtils.variantToSource(layer, self._context)
-        file = file_of(layer) if from_path and not narrowed else ""
-        if file and "|" not in file and layer.isSpatial() and not is_one_layer(file):
+        if from_path and not narrowed and is_one_of_several(layer):
             if self._has_chosen_shift(layer):
                 self._warnings.append(
-                    f"The project's datum transformation is not used for '{file}', which holds "
-                    "several layers. To use it, merge them into one."
+                    f"The project's datum transformation is not used for '{layer.source()}', "
+                    "which holds several layers. To use it, merge them into one."
                 )
-            return {"kind": "vector", "path": file}
+            return {"kind": "vector", "path": layer.source()}
+        # The engine finds coordinates in more tables than QGIS does.
+        is_bare = from_path or not (layer.isSpatial() or layer.isModified())
+        file = file_of(layer) if is_bare and not narrowed else ""
         shift = None
         if self._raster is not None and layer.isSpatial():
             shift = datum_shift(layer.crs(), self._raster.crs(), self._context.transformContext())

@@ -44,10 +44,12 @@ def file_of(layer: Any) -> str:
     return source if is_file and re.fullmatch(r"[^|]+(\|layername=[^|]+)?", source) else ""
 
 
-def is_one_layer(path: str) -> bool:
+def is_one_of_several(layer: Any) -> bool:
     """QGIS opens the first of several, such as one folder of a KML, and says nothing."""
-    parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(path)
-    return len({p.name() for p in parts if p.wkbType() != QgsWkbTypes.Type.NoGeometry}) == 1
+    if layer.providerType() != "ogr" or "|" in layer.source():
+        return False
+    parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(layer.source())
+    return len({p.name() for p in parts if p.wkbType() != QgsWkbTypes.Type.NoGeometry}) > 1
 
 
 class VectorExport:

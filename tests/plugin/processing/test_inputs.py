@@ -12,6 +12,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsRasterRange,
     QgsRendererCategory,
+    QgsVectorLayer,
 )
 from shapes import counts, feature, plots, scratch, square, xy
 
@@ -130,7 +131,8 @@ def test_nodata_set_and_switched_off_only_in_qgis(inputs, project, tmp_path):
     assert np.array_equal(pixels(inputs["OUTPUT"]) == 0, expected)
 
 
-def test_an_envi_header_and_a_csv_by_path(inputs, tmp_path):
+@pytest.mark.parametrize("in_project", [True, False])
+def test_an_envi_header_and_a_csv_by_path(inputs, project, tmp_path, in_project):
     gdal.Translate(str(tmp_path / "cube.bil"), inputs["INPUT"], format="ENVI")
     places = [(col, row) for row in (5, 15, 30, 40) for col in (5, 15, 30, 40)]
     rows = [
@@ -138,6 +140,8 @@ def test_an_envi_header_and_a_csv_by_path(inputs, tmp_path):
     ]
     (tmp_path / "points.csv").write_text("\n".join(["x;y;name", *rows]), "utf-8-sig")
     files = {"INPUT": str(tmp_path / "cube.hdr"), "TRAINING": str(tmp_path / "points.csv")}
+    if in_project:  # as a table, since QGIS sees no geometry in it
+        assert not project.addMapLayer(QgsVectorLayer(files["TRAINING"], "Table")).isSpatial()
     run(TOOL, {**inputs, **files})
     assert is_right(inputs["OUTPUT"])
 
