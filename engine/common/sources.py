@@ -32,5 +32,5 @@ class VectorInput(Input):
     layer: str = ""
     subset: str = ""  # an SQL filter
     colors: Mapping[str, str] = field(default_factory=dict)  # by class value
-    labels: Mapping[str, str] = field(default_factory=dict)  # names for integer classes
+    labels: Mapping[str, str] = field(default_factory=dict)  # names, by class value
     frame: Any = field(default=None, compare=False)  # a GeoDataFrame, in place of a file

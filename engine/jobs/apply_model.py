@@ -29,8 +29,9 @@ log = logging.getLogger(__name__)
 def run(job: Job) -> None:
     job.feedback.step("Loading the model", 8)
     model = load_model(job["MODEL"])
-    log.info("The model is from '%s' and has %d classes.", model.tool, len(model.legend))
-    asked = [name for name in ("NOVELTY", "LEAVE_UNKNOWN", "ADAPT") if job[name]]
+    made_by = job.workspace.terms.tool(model.tool)
+    log.info("The model is from %s and has %d classes.", made_by, len(model.legend))
+    asked = [job.called(name) for name in ("NOVELTY", "LEAVE_UNKNOWN", "ADAPT") if job[name]]
     if asked and model.radiometry is None:
         raise HyperloomError(
             f"'{job['MODEL']}' has format version 1, which does not hold what {asked[0]} needs. "
@@ -44,7 +45,8 @@ def run(job: Job) -> None:
     seeds = read_seeds(job, cube, model.legend)
     probabilities, novelty = model.over(adapted(model, cube) if job["ADAPT"] else cube, seeds)
     if job["TRAINING"] and seeds not in margins([probabilities]):
-        log.info("This model's method does not hold training pixels, so TRAINING has no effect.")
+        role = job.called("TRAINING")
+        log.info("This model's method does not hold training pixels, so %s has no effect.", role)
     make_maps(job, probabilities, cube.cube, model.legend, novelty if wants_novelty(job) else None)
 
 
@@ -53,7 +55,8 @@ def _open_matched(job: Job, model: Model) -> CubeLayer:
     cube = reader.cube
     offered = cube.all_bands
     if job["BANDS"]:
-        offered = tuple(offered[n - 1] for n in parse_bands(job["BANDS"], len(offered), "BANDS"))
+        numbers = parse_bands(job["BANDS"], len(offered), job.called("BANDS"))
+        offered = tuple(offered[number - 1] for number in numbers)
     bands = match_bands(model, offered, str(cube.source), job.workspace.terms)
     values, good = sample_of(reader)
     if model.radiometry is None:
@@ -63,8 +66,8 @@ def _open_matched(job: Job, model: Model) -> CubeLayer:
     if empty := [(old, new) for old, new in pairs if reasons.get(new.number) == "empty"]:
         raise HyperloomError(
             f"The model needs bands {format_bands(new.number for _, new in empty)} of "
-            f"{cube.source}, which hold no data. Train again with BANDS leaving out "
-            f"{format_bands(old.number for old, _ in empty)}."
+            f"{cube.source}, which hold no data. Train again with {job.called('BANDS')} leaving "
+            f"out {format_bands(old.number for old, _ in empty)}."
         )
     for reason in sorted(set(reasons.values())):
         if doubtful := [band.number for band in bands if reasons.get(band.number) == reason]:

@@ -24,14 +24,17 @@ log = logging.getLogger(__name__)
 def run(job: Job) -> None:
     job.feedback.step("Reading the MATLAB files", 40)
     if job["LABELS"] and "POLYGONS" not in job.outputs:
-        raise HyperloomError("LABELS is given, but not POLYGONS. Name a file for the polygons.")
-    cube = read_array(job["INPUT"], 3, job["VARIABLE"], "VARIABLE")
+        raise HyperloomError(
+            f"{job.called('LABELS')} is given, but not {job.called('POLYGONS')}. "
+            "Name a file for the polygons."
+        )
+    cube = read_array(job["INPUT"], 3, job["VARIABLE"], job.called("VARIABLE"))
     if cube.dtype.kind == "b" or cube.dtype.itemsize == 8:
         cube = cube.astype(np.float32)
     labels = None
     if "POLYGONS" in job.outputs:
         labels = read_array(
-            job["LABELS"] or job["INPUT"], 2, job["LABELS_VARIABLE"], "LABELS_VARIABLE"
+            job["LABELS"] or job["INPUT"], 2, job["LABELS_VARIABLE"], job.called("LABELS_VARIABLE")
         )
         if cube.shape[:2] != labels.shape == cube.shape[1:]:
             log.info("The cube has its bands first; turning it to match the labels.")
@@ -49,17 +52,17 @@ def run(job: Job) -> None:
     job.outputs.require_space({"OUTPUT": cube.nbytes / 2})
     job.feedback.step("Writing the layers", 99)
     if labels is not None:
-        write_label_polygons(job.outputs.path("POLYGONS"), grid, labels, _legend(labels))
+        write_label_polygons(job.outputs.path("POLYGONS"), grid, labels, _legend(job, labels))
     write_cube(job.outputs.path("OUTPUT"), grid, cube, tiff_options(job))
 
 
-def _legend(labels: np.ndarray) -> Legend:
+def _legend(job: Job, labels: np.ndarray) -> Legend:
     codes = np.unique(labels[labels != 0]).astype(float)
     whole = (codes % 1 == 0).all() and (np.abs(codes) <= LARGEST_CODE).all()
     if not whole or not 0 < len(codes) <= MOST_CLASSES:
         raise HyperloomError(
             f"The label map has {len(codes)} values besides 0. It needs 1 to {MOST_CLASSES} whole "
-            "numbers: check LABELS and LABELS_VARIABLE."
+            f"numbers: check {job.called('LABELS')} and {job.called('LABELS_VARIABLE')}."
         )
     return Legend(
         tuple(MapClass(int(c), str(int(c)), default_color(at)) for at, c in enumerate(codes))

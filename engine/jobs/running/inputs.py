@@ -9,7 +9,7 @@ from ...reading.cube import CubeLayer, CubeReader
 from ...reading.labels import LabelledPixels, read_labels
 from ...reading.screening import PROBABILITIES, open_unscreened, screened_layer
 from ...reading.training import TrainingData, seeds_among, training_data
-from .job import TERMS, Job
+from .job import Job
 
 
 def open_reader(job: Job, name: str = "INPUT") -> CubeReader:
@@ -23,15 +23,15 @@ def open_image(job: Job, name: str = "INPUT") -> CubeReader:
     cube = reader.cube
     if "TRAINING" in job.values and cube.result not in ("", PROBABILITIES):
         raise HyperloomError(
-            f"{name} is {cube.source}, which is {cube.result} that Hyperloom made, not an image. "
-            "Choose the cube that it was made from."
+            f"{job.called(name)} is {cube.source}, which is {cube.result} that Hyperloom made, not "
+            "an image. Choose the cube that it was made from."
         )
     return reader
 
 
 def open_cube(job: Job, name: str = "INPUT") -> CubeLayer:
     job.feedback.step("Reading the cube", job.feedback.percent + 3, seconds=1)
-    return screened_layer(open_image(job, name), TERMS, job["BANDS"], job["SEED"])
+    return screened_layer(open_image(job, name), job.workspace.terms, job["BANDS"], job["SEED"])
 
 
 def read_training(job: Job, cube: CubeLayer) -> TrainingData:
@@ -43,7 +43,8 @@ def read_seeds(job: Job, cube: CubeLayer, legend: Legend) -> Seeds:
     if job["TRAINING"]:
         return seeds_among(_labels(job, cube), cube, legend)
     if job["MORE_TRAINING"]:
-        raise HyperloomError("MORE_TRAINING adds to TRAINING. Give the first layer as TRAINING.")
+        more, first = job.called("MORE_TRAINING"), job.called("TRAINING")
+        raise HyperloomError(f"{more} adds to {first}. Give the first layer as {first}.")
     return Seeds(cube.scene)
 
 

@@ -25,7 +25,7 @@ def why_not_a_raster(path: str, error: Exception) -> str:
     if start.startswith(b"\x0e\x03\x13\x01") or path.startswith("HDF4"):
         return f"is in HDF4, which the engine's GDAL does not read. {EXPORT} GeoTIFF."
     if start.startswith(b"MATLAB") or suffix.lower() == ".mat":
-        return "is a MATLAB file. Convert it with importmat."
+        return "is a MATLAB file. Convert it with 'Import a MATLAB scene' (importmat)."
     if suffix.lower() == ".zip":
         return f"is an archive. Unpack it, or name the cube in it, as in '{_in_zip(path)}'."
     if suffix.lower() in VECTOR_SUFFIXES:
