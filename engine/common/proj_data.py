@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.util
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 PROJ_VARIABLES = ("PROJ_DATA", "PROJ_LIB")
@@ -27,6 +28,11 @@ def set_aside_foreign_data() -> None:
         for name in PROJ_VARIABLES:
             _set_aside.extend(os.environ.pop(name, "").split(os.pathsep))
         os.environ.pop("GDAL_DATA", None)
+
+
+def add_grid_folders(folders: Iterable[str]) -> None:
+    """Before the first transformation."""
+    _set_aside.extend(folders)
 
 
 def grid_folders() -> list[str]:

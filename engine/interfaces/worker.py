@@ -28,6 +28,7 @@ def import_package() -> None:
 
 def main() -> int:
     import_package()
+    from hyperloom.engine.common.proj_data import add_grid_folders
     from hyperloom.engine.interfaces.process import prepare_process, stop_now
     from hyperloom.engine.jobs.running.job import run_tool
     from hyperloom.errors import HyperloomError
@@ -52,6 +53,7 @@ def main() -> int:
     request = json.loads(sys.stdin.buffer.readline())
     threading.Thread(target=stop_when_input_closes, daemon=True).start()
     try:
+        add_grid_folders(request.get("grids", ()))
         prepare_process()
         results = run_tool(request["tool"], request["parameters"], send, request.get("names"))
         send({"type": "result", "results": results})

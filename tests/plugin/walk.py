@@ -327,7 +327,7 @@ def disable_and_enable():
 def use():
     inputs = load_example()
     for step in (
-        classify, mend_and_classify_again, assess, improve,
+        classify, mend_and_classify_again, give_the_map_as_the_cube, assess, improve,
         choose_features, open_every_dialog, edit_model, batch,
     ):  # fmt: skip
         step(inputs)

@@ -1,5 +1,7 @@
 """Layers in another datum lie where QGIS draws them."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from driving import TRUTH, is_right, pixels, refusal, run
@@ -113,6 +115,30 @@ def test_a_datum_grid_through_qgis_process(environment, scene, tmp_path):
     gdal.VectorTranslate(points, str(tmp_path / "points.csv"), options="-a_srs EPSG:27200")
     given = {"INPUT": path, "REFERENCE": points, "CLASS_FIELD": "class"}
     assert run_algorithm(environment, "hyperloom:assessaccuracy", **given)["OVERALL_ACCURACY"] == 1
+
+
+def test_a_grid_that_only_the_users_profile_has(environment, scene, tmp_path):
+    """A made-up one, under the name of Britain's, which moves everything by 3 seconds north."""
+    folder = Path(environment["QGIS_CUSTOM_CONFIG_PATH"], "profiles/default/proj")
+    folder.mkdir(exist_ok=True)
+    name = str(folder / "uk_os_OSTN15_NTv2_OSGBtoETRS.tif")
+    grid = gdal.GetDriverByName("GTiff").Create(name, 20, 20, 2, gdal.GDT_Float32)
+    grid.SetGeoTransform([-12, 1, 0, 65, 0, -1])
+    grid.SetProjection(QgsCoordinateReferenceSystem("EPSG:4277").toWkt())
+    grid.SetMetadataItem("TYPE", "HORIZONTAL_OFFSET")
+    grid.GetRasterBand(1).Fill(3)
+    del grid
+    rasters = {}
+    for role, code, north in (("INPUT", 4258, 53 + 3 / 3600), ("REFERENCE", 4277, 53)):
+        rasters[role] = str(tmp_path / f"{code}.tif")
+        made = gdal.Translate(
+            rasters[role], str(scene / "cube.tif"), bandList=[1], outputSRS=f"EPSG:{code}",
+            outputBounds=[-1, north, -0.99, north - 0.01],
+        )  # fmt: skip
+        made.GetRasterBand(1).WriteArray(TRUTH)
+        del made
+    results = run_algorithm(environment, "hyperloom:assessaccuracy", **rasters)
+    assert results["OVERALL_ACCURACY"] == 1
 
 
 def test_several_layers_in_another_datum_are_not_cut_down_to_the_first(inputs, tmp_path):

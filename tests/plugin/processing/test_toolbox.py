@@ -13,6 +13,7 @@ from qgis.core import (
     QgsProcessingModelOutput,
     QgsProperty,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 from throwaway_qgis import run_algorithm
 
@@ -68,6 +69,20 @@ def test_results_are_loaded_styled_and_progress_moves(inputs):
     for name in ("PROBABILITY", "CONFIDENCE"):
         assert loaded(results[name]).renderer().type() == "singlebandpseudocolor"
     assert len(set(log.percents)) > 3 and log.percents[-1] == 100
+
+
+def test_a_crs_that_geotiff_cannot_hold_arrives_with_the_style(inputs, project, tmp_path):
+    crs = "+proj=eqearth +lon_0=150 +datum=WGS84"
+    cube = gdal.Translate(str(tmp_path / "cube.tif"), inputs["INPUT"], outputSRS=crs)
+    del cube
+    training = project.addMapLayer(QgsVectorLayer(inputs["TRAINING"]))
+    training.setCrs(crs := QgsRasterLayer(str(tmp_path / "cube.tif")).crs())
+    given = {**inputs, "INPUT": str(tmp_path / "cube.tif"), "TRAINING": training}
+    results, _ = run("twostage", {**given, "OUTPUT": to_load(), "SUSPECTS": to_load()})
+    for layer in (loaded(results["OUTPUT"]), QgsRasterLayer(results["OUTPUT"])):
+        assert layer.crs() == crs and "eqearth" in crs.toProj()
+        assert [label for _, label, _ in legend(layer)] == NAMES
+    assert is_right(results["OUTPUT"]) and loaded(results["SUSPECTS"]).crs() == crs
 
 
 def test_running_again_refreshes_the_layer_of_that_file(inputs):
