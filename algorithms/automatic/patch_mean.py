@@ -18,10 +18,16 @@ from ..graph.layer import Layer, fitted_once
 from ..graph.stage import Stage, require
 from ..graph.tiles import Tile
 from ..numerics.compiled import kernel
-from ..numerics.parallel import copied, each, spans
+from ..numerics.lanes import (
+    WIDTH,
+    load,
+    store,
+)
+from ..numerics.parallel import each, spans
 
 PASSES = 3
-LINES = 8  # rows or columns that one thread sweeps at a time
+LINES = 64  # rows or columns that one thread takes at a time
+TOGETHER = 8  # of those, swept side by side, since each step awaits the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +45,26 @@ class PatchMean(Stage):
         return math.ceil(min(2 * self.reach, 16 + 0.2 * self.reach))
 
     def scratch(self, *bands: int) -> int:
-        return 8
+        return 8 + -bands[0] % WIDTH
 
     def check(self, *bands: int) -> None:
         require(len(bands) == 2 and 0 < self.reach <= 500, "the reach of a patch")
         require(self.contrast > 0 and 1 <= self.power <= 8, "the contrast of a patch")
 
     def apply(self, *tiles: Tile) -> np.ndarray:
-        result, guide, valid = copied(tiles[0].values), tiles[1].values, tiles[0].valid
-        across, down = each(lambda pair: self._shares(*pair), _both_ways(guide, valid))
+        (rows, cols, bands), valid = tiles[0].values.shape, tiles[0].valid
+        across, down = each(lambda pair: self._shares(*pair), _both_ways(tiles[1].values, valid))
+        result = np.empty((rows, cols, bands + -bands % WIDTH), np.float32)
+
+        def widen(lines: slice) -> None:
+            result[lines, :, :bands], result[lines, :, bands:] = tiles[0].values[lines], 0
+
+        each(widen, spans(rows, LINES))
         for _ in range(PASSES):
-            _sweep_all(result, across)
-            _sweep_all(result.swapaxes(0, 1), down)
+            _sweep_all(result, across, result.strides[0] // 4, result.strides[1] // 4)
+            _sweep_all(result, down, result.strides[1] // 4, result.strides[0] // 4)
             across, down = across * across, down * down
-        return result
+        return result[..., :bands]
 
     def _shares(self, guide: np.ndarray, valid: np.ndarray) -> np.ndarray:
         """How much crosses from each pixel to the next in its row, in the first pass."""
@@ -62,7 +74,7 @@ class PatchMean(Stage):
         relative = np.minimum(contrasts / np.float32(self.contrast), 10)
         exponents = first_decay(self.reach, PASSES) * (1 + self.reach * relative**self.power)
         # Cutting tiny shares keeps their later powers off subnormal numbers, which are very slow.
-        return np.exp(-np.minimum(exponents, 10)) * linked * (exponents < 10)
+        return np.ascontiguousarray(np.exp(-np.minimum(exponents, 10)) * linked * (exponents < 10))
 
 
 def patch_mean(layer: Layer, guide: Layer, *, reach: float, contrast: float, power: int) -> Layer:
@@ -96,30 +108,46 @@ def _with_adjacent_rows(image: np.ndarray) -> np.ndarray:
     return total
 
 
-def _sweep_all(values: np.ndarray, shares: np.ndarray) -> None:
-    each(lambda lines: _sweep(values[lines], shares[lines]), spans(len(values), LINES))
+def _sweep_all(values: np.ndarray, shares: np.ndarray, between: int, along: int) -> None:
+    """``between`` and ``along`` are the steps in ``values`` to the next line and the next pixel."""
+
+    def work(lines: slice) -> None:
+        for group in range(0, values.shape[2], WIDTH):
+            _sweep(values, lines.start * between + group, between, along, shares[lines])
+
+    each(work, spans(len(shares), LINES))
 
 
 @kernel
-def _sweep(values: np.ndarray, shares: np.ndarray) -> None:
+def _sweep(values: np.ndarray, start: int, between: int, along: int, shares: np.ndarray) -> None:
     """In place: the mean along each line, weighted by the product of the shares on the way."""
-    lines, length, bands = values.shape
-    before = np.zeros((length, lines, bands + 1), np.float32)  # sums; the last is of the weights
-    after = np.zeros((lines, bands + 1), np.float32)
+    length = shares.shape[1] + 1
+    # The sums of the values and of the weights that lie before each pixel, and after this one.
+    before, weights = (
+        np.empty((length, TOGETHER, WIDTH), np.float32),
+        np.empty((length, TOGETHER), np.float32),
+    )
+    after, later = np.empty((TOGETHER, WIDTH), np.float32), np.empty(TOGETHER, np.float32)
     one = np.float32(1)
-    for place in range(1, length):
-        for line in range(lines):
-            share = shares[line, place - 1]
-            for band in range(bands):
-                behind = before[place - 1, line, band] + values[line, place - 1, band]
-                before[place, line, band] = share * behind
-            before[place, line, bands] = share * (before[place - 1, line, bands] + one)
-    for place in range(length - 1, -1, -1):
-        for line in range(lines):
-            share = shares[line, place - 1] if place else np.float32(0)
-            factor = one / (before[place, line, bands] + after[line, bands] + one)
-            for band in range(bands):
-                ahead = after[line, band] + values[line, place, band]
-                values[line, place, band] = factor * (before[place, line, band] + ahead)
-                after[line, band] = share * ahead
-            after[line, bands] = share * (after[line, bands] + one)
+    for first in range(0, len(shares), TOGETHER):
+        lines, corner = min(TOGETHER, len(shares) - first), start + first * between
+        before[0], weights[0], after[:], later[:] = 0, 0, 0, 0
+        for place in range(length - 1):
+            for line in range(lines):
+                share, at = shares[first + line, place], (place * TOGETHER + line) * WIDTH
+                behind = load(before, at) + load(values, corner + line * between + place * along)
+                store(before, at + TOGETHER * WIDTH, behind * share)
+                weights[place + 1, line] = share * (weights[place, line] + one)
+        for place in range(length - 1, -1, -1):
+            for line in range(lines):
+                share = shares[first + line, place - 1] if place else np.float32(0)
+                factor = one / (weights[place, line] + later[line] + one)
+                pixel = corner + line * between + place * along
+                ahead = load(after, line * WIDTH) + load(values, pixel)
+                store(
+                    values,
+                    pixel,
+                    (load(before, (place * TOGETHER + line) * WIDTH) + ahead) * factor,
+                )
+                store(after, line * WIDTH, ahead * share)
+                later[line] = share * (later[line] + one)

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
 
 from ..classifiers.kernel_ridge import balancing_weights, class_metric, similarity
 from ..numerics.distances import squared_distances
@@ -98,9 +97,8 @@ class Folds:
             )
             among, across = np.split(similarity(np.asarray(total)), [len(known)])
             system = among + np.diag(ridge / balancing_weights(known))
-            factors = scipy.linalg.lu_factor(system, overwrite_a=True, check_finite=False)
             targets = np.eye(classes)[known] - 1 / classes
-            scores[out] = across @ scipy.linalg.lu_solve(factors, targets, check_finite=False)
+            scores[out] = across @ np.linalg.solve(system, targets)
 
         each(attempt, range(len(self._held_out)))
         return Trial(scores[tested], labels[tested], self._weights[tested], self._apart)

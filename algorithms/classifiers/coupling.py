@@ -9,8 +9,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..numerics.compiled import kernel
+from ..numerics.lanes import (
+    WIDTH,
+    exp,
+    filled,
+    larger,
+    load,
+    smaller,
+    store,
+)
 
-LANES = 64  # pixels solved side by side, so that the loops vectorise
 SUREST = 1e-6
 
 
@@ -41,60 +49,56 @@ def fit_sigmoid(decisions: np.ndarray, positive: np.ndarray) -> tuple[float, flo
 def couple(logits: np.ndarray, classes: int) -> np.ndarray:
     """From the sigmoids' exponents, (pairs, pixels), to probabilities, (pixels, classes).
 
-    Pairs run (0, 1), (0, 2), ..., (1, 2), ... The exponents are overwritten.
+    Pairs run (0, 1), (0, 2), ..., (1, 2), ...
     """
-    bound = -np.log(SUREST)
-    odds_against = np.exp(np.clip(logits, -bound, bound, out=logits), out=logits)
-    probabilities = np.empty((logits.shape[1], classes), np.float32)
-    _couple(odds_against, probabilities)
-    return probabilities
+    count = logits.shape[1]
+    whole = np.pad(logits, ((0, 0), (0, -count % WIDTH))) if count % WIDTH else logits
+    probabilities = np.empty((whole.shape[1], classes), np.float32)
+    _couple(whole, probabilities)
+    return probabilities[:count]
 
 
 @kernel
-def _couple(odds_against: np.ndarray, probabilities: np.ndarray) -> None:
+def _couple(logits: np.ndarray, probabilities: np.ndarray) -> None:
     """Minimise p'Qp with p summing to 1.
 
     Q can be singular, but Q + 11' has the same minimiser and is positive definite. So p is
     proportional to (Q + 11')^-1 1, by elimination without pivoting.
     """
     pixels, classes = probabilities.shape
-    one = np.float32(1)
-    matrix = np.empty((classes, classes + 1, LANES), np.float32)  # the last column is the 1
-    factor = np.empty(LANES, np.float32)
-    for start in range(0, pixels, LANES):
-        lanes = min(LANES, pixels - start)
-        matrix[:] = 1
-        pair = 0
+    matrix = np.empty((classes, classes + 1, WIDTH), np.float32)  # the last column is the 1
+    down, last = (classes + 1) * WIDTH, classes * WIDTH
+    diagonal, bound, one = down + WIDTH, -np.log(SUREST), filled(1)
+    for start in range(0, pixels, WIDTH):
+        for i in range(classes):
+            store(matrix, i * diagonal, 1)
+            store(matrix, i * down + last, 1)
+        place = start
         for i in range(classes):
             for j in range(i + 1, classes):
-                odds, first, second = odds_against[pair, start:], matrix[i, i], matrix[j, j]
-                between = matrix[i, j]
-                for lane in range(lanes):
-                    wins = one / (one + odds[lane])
-                    loses = odds[lane] * wins
-                    first[lane] += loses * loses
-                    second[lane] += wins * wins
-                    between[lane] = one - wins * loses
-                pair += 1
+                odds_against = exp(smaller(larger(load(logits, place), -bound), bound))
+                wins = one / (odds_against + 1)
+                loses = odds_against * wins
+                store(matrix, i * diagonal, load(matrix, i * diagonal) + loses * loses)
+                store(matrix, j * diagonal, load(matrix, j * diagonal) + wins * wins)
+                store(matrix, i * down + j * WIDTH, one - wins * loses)
+                place += pixels
         for i in range(classes):
+            inverse = one / load(matrix, i * diagonal)
             for j in range(i + 1, classes):
-                for lane in range(LANES):
-                    factor[lane] = matrix[i, j, lane] / matrix[i, i, lane]
-                for k in range(j, classes + 1):
-                    target, source = matrix[j, k], matrix[i, k]
-                    for lane in range(LANES):
-                        target[lane] -= factor[lane] * source[lane]
-        factor[:] = 0
+                factor = load(matrix, i * down + j * WIDTH) * inverse
+                for k in range(j * WIDTH, down, WIDTH):
+                    change = factor * load(matrix, i * down + k)
+                    store(matrix, j * down + k, load(matrix, j * down + k) - change)
+        total = filled(0)
         for i in range(classes - 1, -1, -1):
-            solved = matrix[i, classes]
+            solved = load(matrix, i * down + last)
             for j in range(i + 1, classes):
-                weight, later = matrix[i, j], matrix[j, classes]
-                for lane in range(LANES):
-                    solved[lane] -= weight[lane] * later[lane]
-            for lane in range(LANES):
-                solved[lane] /= matrix[i, i, lane]
-                factor[lane] += max(solved[lane], np.float32(0))
-        for lane in range(lanes):
-            for i in range(classes):
-                share = max(matrix[i, classes, lane], np.float32(0))
-                probabilities[start + lane, i] = share / factor[lane]
+                solved -= load(matrix, i * down + j * WIDTH) * load(matrix, j * down + last)
+            solved = solved / load(matrix, i * diagonal)
+            store(matrix, i * down + last, solved)
+            total += larger(solved, 0)
+        for i in range(classes):
+            store(matrix, i * down + last, larger(load(matrix, i * down + last), 0) / total)
+            for lane in range(WIDTH):
+                probabilities[start + lane, i] = matrix[i, classes, lane]

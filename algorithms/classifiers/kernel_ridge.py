@@ -12,14 +12,26 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-import scipy.linalg
 
 from ..graph.stage import Names, PixelStage, require
 from ..numerics.compiled import kernel
+from ..numerics.lanes import (
+    ROWS,
+    WIDTH,
+    distance_rows,
+    filled,
+    in_whole_rows,
+    larger,
+    load,
+    products,
+    root_of_larger,
+    smaller,
+    store,
+    take_block,
+)
 from ..numerics.parallel import each, spans
 
 ROUNDED_TIP = 1e-6  # added to squared distances: a root would magnify their rounding errors
-BATCH_PAIRS = 400_000  # kernel values at a time; with fewer, threads queue for the GIL
 
 
 @dataclass(frozen=True)
@@ -35,7 +47,7 @@ class KernelRidge(PixelStage):
     """One input for each view."""
 
     kind = "kernel_ridge"
-    batch = 8192
+    batch = 4096
     classes: Names
     offsets: tuple[np.ndarray, ...]
     metrics: tuple[np.ndarray, ...]  # (bands, bands), with the kernel's width folded in
@@ -59,13 +71,12 @@ class KernelRidge(PixelStage):
 
     def scores(self, views: Sequence[np.ndarray]) -> np.ndarray:
         """(pixels, classes): estimates of the class indicators, less one over the classes."""
-        rows = self._rows(views)
-        batches = spans(len(rows[0]), max(64, BATCH_PAIRS // len(self.coefficients)))
-        return np.concatenate([self._kernel(rows, batch) @ self.coefficients for batch in batches])
+        coefficients = in_whole_rows(in_whole_rows(self.coefficients).T)
+        return self._weighed(views, coefficients)[:, : len(self.classes)]
 
     def similarities(self, views: Sequence[np.ndarray]) -> np.ndarray:
         """The kernel, as (pixels, centres)."""
-        return self._kernel(self._rows(views), slice(None))
+        return self._weighed(views, np.empty((0, 0), np.float32))[:, : len(self.centres[0])]
 
     def centred_on(self, views: Sequence[np.ndarray]) -> KernelRidge:
         """The same kernel with these pixels as its centres, and nothing learnt."""
@@ -76,21 +87,18 @@ class KernelRidge(PixelStage):
         parts = zip(views, self.offsets, self.metrics, strict=True)
         return tuple((pixels - offset) @ metric for pixels, offset, metric in parts)
 
-    # Two more columns on either side put both squared lengths into the one matrix product.
-    def _rows(self, views: Sequence[np.ndarray]) -> list[np.ndarray]:
-        placed = self._placed(views)
-        return [np.column_stack([p, _lengths(p), np.ones(len(p), p.dtype)]) for p in placed]
-
     @cached_property
-    def _columns(self) -> list[np.ndarray]:
-        parts = ([-2 * c.T, np.ones(len(c)), _lengths(c) + ROUNDED_TIP] for c in self.centres)
-        return [np.vstack(part).astype(np.float32, order="C") for part in parts]
+    def _rows(self) -> np.ndarray:
+        """Of all views, one after another."""
+        return np.concatenate([distance_rows(c, plus=ROUNDED_TIP) for c in self.centres], axis=None)
 
-    def _kernel(self, rows: list[np.ndarray], batch: slice) -> np.ndarray:
-        squares = np.empty((len(rows), len(rows[0][batch]), len(self.centres[0])), np.float32)
-        for left, right, product in zip(rows, self._columns, squares, strict=True):
-            np.matmul(left[batch], right, out=product)
-        return _similarities(squares.reshape(len(rows), -1), self.squared).reshape(squares[0].shape)
+    def _weighed(self, views: Sequence[np.ndarray], coefficients: np.ndarray) -> np.ndarray:
+        """The kernel's sums with each row of ``coefficients``; with no rows, the kernel itself."""
+        pixels = np.concatenate(self._placed(views), axis=None, dtype=np.float32)
+        bands = np.array([centres.shape[1] for centres in self.centres])
+        return _weigh(pixels, bands, self._rows, bool(self.squared), coefficients)[
+            :, : len(views[0])
+        ].T
 
 
 def fit_ridge(
@@ -125,8 +133,7 @@ def fit_ridge(
         system, wanted = _normal_equations(model, views, targets, weights)
         # The whisker keeps it solvable when centres repeat.
         system += settings.ridge * (among + 1e-3 * np.eye(len(kept)))
-    factors = scipy.linalg.lu_factor(system, overwrite_a=True, check_finite=False)
-    coefficients = scipy.linalg.lu_solve(factors, wanted, check_finite=False)
+    coefficients = np.linalg.solve(system, wanted)
     return replace(model, coefficients=coefficients.astype(np.float32, order="C"))
 
 
@@ -177,15 +184,36 @@ def _lengths(pixels: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _similarities(squares: np.ndarray, squared: bool) -> np.ndarray:
-    """From squared distances, (views, pairs), to the kernel of each pair."""
-    total = np.full(squares.shape[1], 4, np.float32)
-    for view in range(len(squares)):
-        for pair in range(len(total)):
-            square = abs(squares[view, pair])
-            total[pair] += square if squared else np.sqrt(square)
-    for pair in range(len(total)):
-        # The cap keeps later products off subnormal numbers, which are very slow.
-        root = np.float32(4) / min(total[pair], np.float32(1e6))
-        total[pair] = (root * root) * (root * root)
-    return total
+def _weigh(
+    pixels: np.ndarray, bands: np.ndarray, rows: np.ndarray, squared: bool, coefficients: np.ndarray
+) -> np.ndarray:
+    """``pixels`` and ``rows`` hold each view's matrix in turn. The result has a column a pixel."""
+    count, centres = len(pixels) // bands.sum(), len(rows) // (bands.sum() + 2 * len(bands))
+    length = count + -count % WIDTH
+    result = np.empty((len(coefficients) or centres, length), np.float32)
+    block = np.empty((bands.max() + 2, WIDTH), np.float32)
+    totals = np.empty((centres, WIDTH), np.float32)
+    for start in range(0, count, WIDTH):
+        totals[:] = 4
+        done = 0
+        for view, size in enumerate(bands):
+            take_block(pixels[done * count :][: size * count].reshape(count, size), start, block)
+            own = rows[(done + 2 * view) * centres :][: (size + 2) * centres].reshape(centres, -1)
+            done += size
+            for centre in range(0, centres, ROWS):
+                place = centre * WIDTH
+                for squares in products(own, centre, block):
+                    part = larger(squares, 0) if squared else root_of_larger(squares, ROUNDED_TIP)
+                    store(totals, place, load(totals, place) + part)
+                    place += WIDTH
+        for centre in range(centres):
+            # The cap keeps later products off subnormal numbers, which are very slow.
+            root = filled(4) / smaller(load(totals, centre * WIDTH), 1e6)
+            if len(coefficients):
+                store(totals, centre * WIDTH, (root * root) * (root * root))
+            else:
+                store(result, centre * length + start, (root * root) * (root * root))
+        for row in range(0, len(coefficients), ROWS):
+            for at, sums in enumerate(products(coefficients, row, totals)):
+                store(result, (row + at) * length + start, sums)
+    return result

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
 
@@ -16,11 +15,12 @@ import numpy as np
 from ..features.scaling import Rescale
 from ..graph.compute import gather, values_at
 from ..graph.layer import Layer
-from ..graph.stage import Names, PixelStage, require
 from ..numerics.parallel import each
 from ..training import NEVER_HELD_OUT, Training
-from .coupling import couple, fit_sigmoid
-from .rbf import rbf, squared_distances
+from .coupling import fit_sigmoid
+from .rbf import squared_distances
+from .smo import train_pairs
+from .svm_stage import Svm
 from .whitening import best_scaling
 
 log = logging.getLogger(__name__)
@@ -33,44 +33,6 @@ MOST_TUNING_PIXELS = 800
 GAMMAS = (1 / 16, 1 / 4, 1, 4)
 COSTS = (1, 10, 100, 1000)
 NUS = (0.2, 0.1, 0.03)
-
-
-@dataclass(frozen=True, eq=False)
-class Svm(PixelStage):
-    """One input for each kernel of the weighted sum."""
-
-    kind = "svm"
-    batch = 2048
-    classes: Names
-    offsets: tuple[np.ndarray, ...]
-    factors: tuple[np.ndarray, ...]
-    vectors: tuple[np.ndarray, ...]  # the scaled support vectors
-    gammas: tuple[float, ...]
-    weights: tuple[float, ...]
-    coefficients: np.ndarray  # (pairs, vectors), with the sigmoids' slopes folded in
-    intercepts: np.ndarray  # (pairs,)
-
-    def names(self, *inputs: Names) -> Names:
-        return self.classes
-
-    def check(self, *bands: int) -> None:
-        pairs = len(self.classes) * (len(self.classes) - 1) // 2
-        require(self.coefficients.ndim == 2 and len(self.coefficients) == pairs, "the SVM's pairs")
-        shapes = [(self.coefficients.shape[1], count) for count in bands]
-        require([vectors.shape for vectors in self.vectors] == shapes, "the support vectors")
-
-    def transform(self, *pixels: np.ndarray) -> np.ndarray:
-        def similarity(part: int) -> np.ndarray:
-            scaled = (pixels[part] - self.offsets[part]) * self.factors[part]
-            values = rbf(self.vectors[part], scaled, self.gammas[part])
-            return values if len(pixels) == 1 else np.float32(self.weights[part]) * values
-
-        kernel = similarity(0)
-        for part in range(1, len(pixels)):
-            kernel += similarity(part)
-        logits = self.coefficients @ kernel
-        logits += self.intercepts[:, None]
-        return couple(logits, len(self.classes))
 
 
 def svm(
@@ -100,35 +62,6 @@ def nusvm(
 ) -> Layer:
     """A nu-SVM's probabilities."""
     return _fit([features], training, (1.0,), scaling, gammas, "nu", nus)
-
-
-def train_pairs(
-    kernel: np.ndarray, labels: np.ndarray, penalty: str, value: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """One-against-one machines as coefficients, (pairs, pixels), and intercepts.
-
-    A positive decision is for the first class of the pair.
-    """
-    from sklearn import config_context
-    from sklearn.svm import SVC, NuSVC
-
-    counts = np.bincount(labels)
-    if penalty == "nu":  # it has no solution above this, when classes differ in size
-        feasible = 2 * counts.min() / (counts.min() + counts.max())
-        machine = NuSVC(nu=min(value, 0.95 * feasible), kernel="precomputed", random_state=0)
-    else:
-        machine = SVC(C=value, kernel="precomputed", random_state=0)
-    with config_context(assume_finite=True, skip_parameter_validation=True):
-        machine.fit(kernel, labels)
-    sign = -1 if len(counts) == 2 else 1  # scikit-learn turns a lone pair round
-    pair_of = np.zeros((len(counts), len(counts)), int)
-    upper = np.triu_indices(len(counts), 1)
-    pair_of[upper] = pair_of[upper[::-1]] = np.arange(len(upper[0]))
-    own = labels[machine.support_]
-    rivals = np.arange(len(counts) - 1)[:, None]
-    coefficients = np.zeros((len(upper[0]), len(labels)))
-    coefficients[pair_of[own, rivals + (rivals >= own)], machine.support_] = machine.dual_coef_
-    return sign * coefficients, sign * machine.intercept_
 
 
 def _fit(

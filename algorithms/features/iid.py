@@ -97,5 +97,4 @@ def _unshade(
     own_share = np.where(degree > 0, np.float32(1 / (STEPS + 1)), np.float32(1))
     moves = both_ways(weights * (1 - chords**2 / 2))  # times the cosines
     moves *= ((1 - own_share) / np.maximum(degree, np.float32(1e-30)))[:, None]
-    brightness = lengths[..., 0]
-    return directions * settle(moves, own_share * brightness, brightness, STEPS)[..., None]
+    return directions * settle(moves, own_share[..., None] * lengths, lengths, STEPS)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 # All of fast maths except "no NaN" and "no infinity", which would make tests for them vanish.
 _OPTIONS: dict[str, Any] = {
@@ -24,7 +25,7 @@ _OPTIONS: dict[str, Any] = {
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, release the GIL, and keep the machine code for later runs.
 
-    A kernel may use only kernels and constants of its own file, which is the key of its cache.
+    A kernel may use only what is in its own file and in lanes.py: they are the key of its cache.
     """
     compiled: Any = numba.njit(**_OPTIONS)(function)
     config: Any = numba.config
@@ -43,7 +44,9 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # numba would first import all that it needs to compile, which takes half a second.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:
             with suppress(OSError):
                 self.flush()
@@ -59,7 +62,6 @@ def _cache_folder(module: str, source: str) -> str:
     """Outside the package, which may be read-only. Code that changes or moves gets a new one."""
     home = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     root = os.environ.get("HYPERLOOM_CACHE") or Path(home or Path.home() / ".cache", "hyperloom")
-    digest = hashlib.sha256(
-        module.encode() + Path(source).read_bytes() + Path(__file__).read_bytes()
-    )
+    files = (Path(source), Path(__file__), Path(__file__).with_name("lanes.py"))
+    digest = hashlib.sha256(module.encode() + b"".join(file.read_bytes() for file in files))
     return str(Path(root, digest.hexdigest()[:12]))

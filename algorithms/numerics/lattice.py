@@ -8,11 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from .compiled import kernel
+from .lanes import WIDTH, filled, load, store
 
 Offset = tuple[int, int]  # rows down, and columns along
 
 SIDES: tuple[Offset, ...] = ((0, 1), (1, 0))
 NEIGHBOURS: tuple[Offset, ...] = (*SIDES, (1, 1), (1, -1))  # with their opposites, all 8
+WAVE = 12  # iterations in one sweep
 
 
 def edge_lengths(
@@ -38,8 +40,8 @@ def both_ways(weights: np.ndarray) -> np.ndarray:
     return np.stack([*weights, *opposite], axis=1)
 
 
-def settle(moves: np.ndarray, source: np.ndarray, start: np.ndarray, steps: float) -> np.ndarray:
-    """The image q with ``q = source + sum of moves * neighbouring q``.
+def settle(moves: np.ndarray, sources: np.ndarray, starts: np.ndarray, steps: float) -> np.ndarray:
+    """For each band of (rows, cols, bands), the q with ``q = source + sum of moves * next q``.
 
     ``moves`` is ``both_ways`` divided pixel by pixel, so that its magnitudes sum to no more than
     ``steps / (steps + 1)``. That bounds the eigenvalues, so Chebyshev's iteration converges at a
@@ -47,30 +49,45 @@ def settle(moves: np.ndarray, source: np.ndarray, start: np.ndarray, steps: floa
     """
     radius = steps / (steps + 1)
     iterations = math.ceil(7 / math.acosh(1 / radius))  # which leaves 0.2% of the error
-    moves, source = (np.ascontiguousarray(part, np.float32) for part in (moves, source))
-    return _chebyshev(moves, source, np.pad(start.astype(np.float32), 1), radius, iterations)
+    gains = [1.0]
+    while len(gains) < iterations:
+        gains.append(1 / (1 - radius**2 * (0.5 if len(gains) == 1 else gains[-1] / 4)))
+    rows, cols, count = sources.shape
+    width = cols + -cols % WIDTH
+    given = np.zeros((rows, width // WIDTH, 9, WIDTH), np.float32)  # in the order that it is read
+    result = np.empty((count, rows, cols), np.float32)
+
+    def put(place: int, image: np.ndarray) -> None:
+        given[:, :, place] = np.pad(image, ((0, 0), (0, width - cols))).reshape(rows, -1, WIDTH)
+
+    for link in range(8):
+        put(link, moves[:, link])
+    for band in range(count):
+        put(8, sources[..., band])
+        state = np.zeros((2, rows + 2, width + 2), np.float32)
+        state[:, 1:-1, 1 : cols + 1] = starts[..., band]
+        _chebyshev(given, state, np.array(gains, np.float32))
+        result[band] = state[iterations % 2, 1:-1, 1 : cols + 1]
+    return result.transpose(1, 2, 0)
 
 
 @kernel
-def _chebyshev(
-    moves: np.ndarray, source: np.ndarray, current: np.ndarray, radius: float, iterations: int
-) -> np.ndarray:
-    rows, cols = source.shape
-    other = current.copy()
-    gain = 1.0
-    for iteration in range(iterations):
-        push = np.float32(gain)
-        for row in range(rows):
-            above, here, below = current[row], current[row + 1], current[row + 2]
-            to, given, result = moves[row], source[row], other[row + 1]
-            for col in range(cols):
-                total = given[col] + to[0, col] * here[col + 2] + to[4, col] * here[col]
-                total += to[1, col] * below[col + 1] + to[5, col] * above[col + 1]
-                total += to[2, col] * below[col + 2] + to[6, col] * above[col]
-                total += to[3, col] * below[col] + to[7, col] * above[col + 2]
-                # The floor keeps the far tails off subnormal numbers, which are very slow.
-                total += np.float32(1e-20)
-                result[col + 1] += push * (total - result[col + 1])
-        current, other = other, current
-        gain = 1 / (1 - radius**2 * (0.5 if iteration == 0 else gain / 4))
-    return current[1:-1, 1:-1]
+def _chebyshev(given: np.ndarray, state: np.ndarray, gains: np.ndarray) -> None:
+    """Each iteration follows the last one a row behind, while the rows are still in the cache."""
+    rows, down = len(given), state.shape[2]
+    for first in range(0, len(gains), WAVE):
+        for lead in range(rows + WAVE):
+            for row in range(min(lead, rows - 1), max(lead - WAVE, -1), -1):
+                iteration = first + lead - row
+                if iteration >= len(gains):
+                    break
+                now, other, to = state[iteration % 2], state[1 - iteration % 2], given[row]
+                for block in range(len(to)):
+                    here, at = (row + 1) * down + 1 + block * WIDTH, block * 9 * WIDTH
+                    # The floor keeps the far tails off subnormal numbers, which are very slow.
+                    ahead, behind = load(to, at + 8 * WIDTH) + 1e-20, filled(0)
+                    for link, step in enumerate((1, down, down + 1, down - 1)):
+                        ahead += load(to, at + link * WIDTH) * load(now, here + step)
+                        behind += load(to, at + (link + 4) * WIDTH) * load(now, here - step)
+                    before = load(other, here)
+                    store(other, here, before + (ahead + behind - before) * gains[iteration])

@@ -7,9 +7,10 @@ the number of threads, neither does the result.
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import TypeVar
 
@@ -17,6 +18,8 @@ import numpy as np
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 # A pool's own threads see the defaults, so nested calls run in turn and cannot deadlock.
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
@@ -26,19 +29,25 @@ _heartbeat: ContextVar[Callable[[], None]] = ContextVar("heartbeat", default=lam
 @contextmanager
 def threads(count: int, heartbeat: Callable[[], None] = lambda: None) -> Iterator[None]:
     """Let ``each`` use this many threads, and call ``heartbeat`` after every piece of work."""
-    import scipy.linalg  # noqa: F401 - its BLAS has to be loaded before it can be limited
-    from threadpoolctl import threadpool_limits
-
     pool = ThreadPoolExecutor(count, "hyperloom") if count > 1 else None
     pool_token, heartbeat_token = _pool.set(pool), _heartbeat.set(heartbeat)
     try:
-        with threadpool_limits(1):
+        with _blas_on_one_thread():
             yield
     finally:
         _pool.reset(pool_token)
         _heartbeat.reset(heartbeat_token)
         if pool:
             pool.shutdown(cancel_futures=True)
+
+
+def _blas_on_one_thread() -> AbstractContextManager[object]:
+    if all(os.environ.get(name) == "1" for name in BLAS_VARIABLES):
+        return nullcontext()
+    import scipy.linalg  # noqa: F401 - its BLAS has to be loaded before it can be limited
+    from threadpoolctl import threadpool_limits
+
+    return threadpool_limits(1)
 
 
 def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:

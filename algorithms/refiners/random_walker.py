@@ -50,11 +50,9 @@ class RandomWalker(GuidedField):
         free = held < 0
         moves = links * (free / (degree + stopping))[:, None]
         stops = np.where(free, stopping / (degree + stopping), np.float32(1))
-        result = np.empty(probabilities.shape, np.float32)
-        for label in range(probabilities.shape[2]):
-            start = np.where(free, probabilities[..., label], held == label)
-            result[..., label] = settle(moves, stops * start, start, self.steps)
-        return result
+        starts = probabilities.copy()
+        starts[~free] = held[~free, None] == np.arange(starts.shape[2])
+        return settle(moves, stops[..., None] * starts, starts, self.steps)
 
 
 def randomwalker(

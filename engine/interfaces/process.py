@@ -17,7 +17,7 @@ CANCELLED = 130
 
 def prepare_process() -> None:
     # The engine has its own threads, and idle BLAS threads spin.
-    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+    os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")})
     set_aside_foreign_data()
     gc.set_threshold(50_000)  # imports make many objects and no garbage
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -9,7 +9,8 @@ from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.svm import SVC, NuSVC
 
 from hyperloom.algorithms.classifiers.coupling import couple, fit_sigmoid
-from hyperloom.algorithms.classifiers.svm import nusvm, svm, train_pairs
+from hyperloom.algorithms.classifiers.smo import train_pairs
+from hyperloom.algorithms.classifiers.svm import nusvm, svm
 from hyperloom.algorithms.graph.compute import read
 from hyperloom.algorithms.graph.layer import from_array
 from hyperloom.algorithms.training import Training
