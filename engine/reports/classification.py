@@ -75,6 +75,10 @@ class ClassificationReport:
             mapped_area=summary.areas,
             mean_confidence=summary.confidence,
         )
+        by_reason = {
+            reason: format_bands(band.number for band, why in dropped if why == reason)
+            for _, reason in dropped
+        }
         figures = {
             **self._figures,
             "no_estimate": self._obstacle,
@@ -84,10 +88,7 @@ class ClassificationReport:
             "unknown": self._unknown_figures(),
             "suspects": estimate.suspect_figures(self.suspects, self._data, self._cube.grid),
             "bands_used": len(self._cube.bands),
-            "dropped_bands": {
-                reason: format_bands(band.number for band, why in dropped if why == reason)
-                for _, reason in dropped
-            },
+            "dropped_bands": {self._by_id(reason): bands for reason, bands in by_reason.items()},
         }
         self._report.write(
             "classification.html",
@@ -95,8 +96,15 @@ class ClassificationReport:
             map=summary.pictures(),
             area_basis=summary.pixel_area.basis,
             spectra=self._spectra,
+            dropped_bands=by_reason,
             label_of={str(code): label for label, code in enumerate(legend.codes)},
         )
+
+    def _by_id(self, reason: str) -> str:
+        """It is a key of the figures, so it may not depend on what the user calls a parameter."""
+        for parameter in self._report.tool.parameters:
+            reason = reason.replace(str(parameter), parameter.name)
+        return reason
 
     def _unknown_figures(self) -> Figures | None:
         summary, exact = self._summary, self._unknown_pixels

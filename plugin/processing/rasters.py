@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
+import os
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsDataProvider,
     QgsMapLayerStyle,
     QgsProcessingException,
     QgsProviderRegistry,
     QgsRasterBlockFeedback,
     QgsRasterFileWriter,
-    QgsRasterLayer,
     QgsRasterNuller,
     QgsRasterPipe,
     QgsRasterProjector,
@@ -23,6 +24,13 @@ from qgis.PyQt.QtCore import Qt
 from ..runtime.process import stop_if_cancelled
 
 WEB_PROVIDERS = ("wms", "wcs", "arcgismapserver", "arcgisimageserver")
+
+
+class Grid(NamedTuple):
+    width: int
+    height: int
+    extent: Any
+    crs: Any
 
 
 def describe_raster(layer: Any, title: str = "") -> dict[str, Any]:
@@ -54,31 +62,39 @@ def describe_raster(layer: Any, title: str = "") -> dict[str, Any]:
     return described
 
 
-def raster_of_header(path: str) -> Any:
-    """QGIS opens an ENVI cube by its data file only. None if ``path`` is no such header."""
+def is_header(path: str) -> bool:
+    return path.lower().endswith(".hdr") and os.path.isfile(path)
+
+
+def grid_of(layer: Any) -> Grid:
+    return Grid(layer.width(), layer.height(), layer.extent(), layer.crs())
+
+
+def grid_of_header(path: str) -> Grid | None:
+    """QGIS opens an ENVI cube by its data file only: the largest of that name."""
     header = Path(path)
-    if header.suffix.lower() != ".hdr" or not header.is_file():
-        return None
     beside = (file for file in header.parent.iterdir() if header.stem in (file.name, file.stem))
-    unstyled = QgsRasterLayer.LayerOptions(False)
-    for file in sorted(beside, key=lambda file: -file.stat().st_size if file.is_file() else 0)[:1]:
-        layer = QgsRasterLayer(str(file), "", "gdal", unstyled)
-        return layer if layer.isValid() else None
-    return None
+    data = max(filter(os.path.isfile, beside), key=os.path.getsize)
+    # A layer would leave a cache of its statistics beside the file.
+    options = QgsDataProvider.ProviderOptions()
+    cube = QgsProviderRegistry.instance().createProvider("gdal", str(data), options)
+    if cube is None or not cube.isValid():
+        return None
+    return Grid(cube.xSize(), cube.ySize(), cube.extent(), cube.crs())
 
 
 class RasterExport:
-    """A layer on the grid of another, as QGIS draws it. Made in the main thread, written in any."""
+    """A layer on another grid, as QGIS draws it. Made in the main thread, written in any."""
 
-    def __init__(self, layer: Any, onto: Any, transforms: Any) -> None:
+    def __init__(self, layer: Any, onto: Grid, transforms: Any) -> None:
         self._origin, self._title = describe_raster(layer)["path"], layer.name()
-        self._grid = onto.width(), onto.height(), onto.extent(), onto.crs(), transforms
+        self._grid = *onto, transforms
         style = QgsMapLayerStyle()
         style.readFromLayer(layer)
         self._style = style.xmlData()  # it holds the names of the classes
         nuller, projector = QgsRasterNuller(), QgsRasterProjector()
         nuller.setNoData(1, layer.dataProvider().userNoDataValues(1))
-        projector.setCrs(layer.crs(), onto.crs(), transforms)
+        projector.setCrs(layer.crs(), onto.crs, transforms)
         projector.setPrecision(QgsRasterProjector.Precision.Exact)
         self._pipe = QgsRasterPipe()
         for step in (layer.dataProvider().clone(), nuller, projector):

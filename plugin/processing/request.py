@@ -20,7 +20,7 @@ from qgis.core import (
 from ...catalog.declaration import Kind, Parameter
 from ...catalog.tools.assess import SAMPLE_FIELDS
 from .datums import datum_shift
-from .rasters import RasterExport, describe_raster, raster_of_header
+from .rasters import RasterExport, describe_raster, grid_of, grid_of_header, is_header
 from .vectors import VectorExport, file_of, is_null, is_one_of_several
 from .wording import called
 
@@ -47,7 +47,7 @@ class Request:
             for parameter in declared
             if parameter.kind is Kind.FIELD
         ]
-        self._raster: Any = None  # the first, on whose grid the engine works
+        self._grid: Any = None  # of the first raster, on which the engine works
         self._warnings: list[str] = []
         self.layer_ids: list[str] = []  # of the project's layers among the inputs
         self.given = {p.name: self._as_offered(p, parameters.get(p.name)) for p in declared}
@@ -114,12 +114,13 @@ class Request:
     def _layer(self, parameter: Parameter, given: Any) -> Any:
         layer = value = self._plain(given)
         if isinstance(value, str):
+            if is_header(value):
+                self._grid = self._grid or grid_of_header(value)
+                return value
             hint = HINTS[parameter.kind]
             layer = QgsProcessingUtils.mapLayerFromString(value, self._context, True, hint)
-        if layer is None:
-            if parameter.kind is Kind.RASTER and self._raster is None:
-                self._raster = raster_of_header(value)
-            return value  # the engine reads it, as it does an ENVI header, or says why not
+            if layer is None:
+                return value  # the engine reads it, or says why not
         is_raster = isinstance(layer, QgsRasterLayer)
         wrong = (Kind.VECTOR, Kind.VECTORS) if is_raster else (Kind.RASTER,)
         if not isinstance(layer, (QgsRasterLayer, QgsVectorLayer)) or parameter.kind in wrong:
@@ -138,19 +139,19 @@ class Request:
         return self._vector(parameter, given, layer, from_path)
 
     def _described(self, parameter: Parameter, layer: Any, from_path: bool) -> Any:
-        if parameter.kind is Kind.RASTER and self._raster is None:
-            self._raster = layer
+        if parameter.kind is Kind.RASTER and self._grid is None:
+            self._grid = grid_of(layer)
         elif parameter.kind is Kind.LAYER and self._has_chosen_shift(layer):
             if from_path:
                 layer.loadDefaultStyle()
-            return RasterExport(layer, self._raster, self._context.transformContext())
+            return RasterExport(layer, self._grid, self._context.transformContext())
         return describe_raster(layer, _title(parameter, layer, from_path))
 
     def _has_chosen_shift(self, layer: Any) -> bool:
         """The engine is told where QGIS's grids are, but not what the project chose."""
-        if self._raster is None or not layer.isValid():
+        if self._grid is None or not layer.isValid():
             return False
-        return self._context.transformContext().hasTransform(layer.crs(), self._raster.crs())
+        return self._context.transformContext().hasTransform(layer.crs(), self._grid.crs)
 
     def _vector(self, parameter: Parameter, given: Any, layer: Any, from_path: bool) -> Any:
         if not layer.isValid():
@@ -176,8 +177,8 @@ class Request:
         is_bare = from_path or not (layer.isSpatial() or layer.isModified())
         file = file_of(layer) if is_bare and not narrowed else ""
         shift = None
-        if self._raster is not None and layer.isSpatial():
-            shift = datum_shift(layer.crs(), self._raster.crs(), self._context.transformContext())
+        if self._grid is not None and layer.isSpatial():
+            shift = datum_shift(layer.crs(), self._grid.crs, self._context.transformContext())
         # Reference data are the one kind of layer that may be a sample.
         optional = SAMPLE_FIELDS if parameter.kind is Kind.LAYER else ()
         title = _title(parameter, layer, from_path)

@@ -1,6 +1,7 @@
 """What messages call parameters and tools, and the names that a legend gives to text classes."""
 
 import ast
+import json
 import re
 
 import geopandas
@@ -22,7 +23,8 @@ def test_the_callers_names_replace_ids_and_never_the_users_text(site):
     given = {"INPUT": site.cube, "TRAINING": training, "CLASS_FIELD": "class"}
     given |= {"OUTPUT": site.folder / "map.tif", "METRICS": site.folder / "m.json"}
     events = []
-    run_tool("custom", given, events.append, NAMES)
+    run_tool("custom", given | {"BANDS": "1-9"}, events.append, NAMES)
+    assert json.loads(given["METRICS"].read_text())["dropped_bands"] == {"not in BANDS": "10-12"}
     log = "\n".join(event.get("text", "") for event in events)
     assert "'validationpoints': 18; BANDS: 18; MASK: 18" in log and "OUTPUT.gpkg" in log
     assert "draw a sample with <draw>, label it, and run 'assessaccuracy'" in log

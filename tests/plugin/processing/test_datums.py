@@ -69,11 +69,13 @@ def test_training_more_training_and_a_mask(inputs, project, tmp_path):
 
 def test_a_search_area_and_a_cube_given_by_its_header(inputs, project, tmp_path):
     gdal.Translate(str(tmp_path / "cube.bil"), inputs["INPUT"], format="ENVI")
+    (cache := tmp_path / "cube.bil.aux.xml").unlink(missing_ok=True)
     area = in_ed50(scratch(project, "Polygon", [(square(10, 10, 8), None)]))
     given = {"INPUT": str(tmp_path / "cube.hdr"), "SEARCH_AREA": area, "COUNT": 2}
     results, _ = run("suggestlabels", {**inputs, **given, "OUTPUT": "TEMPORARY_OUTPUT"})
     places = [point.geometry() for point in QgsVectorLayer(results["OUTPUT"]).getFeatures()]
     assert len(places) == 2 and all(500_100 < p.asPoint().x() < 500_180 for p in places)
+    assert not cache.exists()  # it would outlive edits of the header
 
 
 def test_a_raster_mask_and_reference_data_of_both_kinds(inputs, project, scene, tmp_path):
