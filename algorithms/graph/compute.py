@@ -8,7 +8,7 @@ import numpy as np
 
 from ..numerics.parallel import each, spans
 from .layer import Layer, Source
-from .schedule import last_readers, margins, streamed
+from .schedule import held_inputs, last_readers, margins, passing, streamed
 from .stage import PixelStage
 from .tiles import Tile, Window, cluster
 
@@ -31,7 +31,8 @@ def compute(layers: Sequence[Layer], window: Window) -> list[Tile]:
     if scene.is_small and window == scene.whole:
         return [layer.blocks()[0] for layer in layers]
     needed = margins(layers)
-    last_reader = last_readers(list(needed))
+    passed = passing(layers)
+    last_reader = last_readers(list(needed), passed)
     tiles: dict[Layer, Tile] = {}
     windows = {layer: window.grown(margin, scene.shape) for layer, margin in needed.items()}
     streams = streamed(layers)
@@ -39,11 +40,16 @@ def compute(layers: Sequence[Layer], window: Window) -> list[Tile]:
     for layer, wanted in windows.items():
         if isinstance(layer, Source):
             tiles.update(_run_stream(layer, streams[layer], windows))
-        if layer in in_streams:
+        if layer in in_streams or layer in passed:
             continue
         context = wanted.grown(layer.stage.margin, scene.shape)
-        tiles[layer] = layer.apply([tiles[s].crop(context, wanted) for s in layer.inputs])
-        for source in set(layer.inputs):
+        given = {s: tiles[s].crop(context, wanted) for s in held_inputs(layer, passed)}
+        if passed.isdisjoint(layer.inputs):
+            tiles[layer] = layer.apply([given[source] for source in layer.inputs])
+        else:
+            tiles[layer] = _by_strips(layer, given, wanted)
+        given.clear()
+        for source in held_inputs(layer, passed):
             if last_reader[source] is layer and source not in layers:
                 del tiles[source]
     return [tiles[layer].crop(window) for layer in layers]
@@ -106,6 +112,25 @@ def _learn(layers: list[Layer], pixels: np.ndarray) -> None:
     for layer, values in zip(layers, found, strict=True):
         indices, first = np.unique(np.concatenate([layer.known[0], missing]), return_index=True)
         layer.known = indices, np.concatenate([layer.known[1], values])[first]
+
+
+def _by_strips(layer: Layer, given: dict[Layer, Tile], window: Window) -> Tile:
+    """Through the layers of single pixels that lie between it and those given."""
+    values = np.empty((*window.shape, layer.bands), np.float32)
+    result = Tile(values, np.empty(window.shape, bool), window)
+
+    def strip_of(one: Layer, part: Window) -> Tile:
+        if one in given:
+            return given[one].crop(part)
+        return one.apply([strip_of(source, part) for source in one.inputs])
+
+    def work(rows: slice) -> None:
+        part = window._replace(top=window.top + rows.start, bottom=window.top + rows.stop)
+        strip = strip_of(layer, part)
+        result.values[rows], result.valid[rows] = strip.values, strip.valid
+
+    each(work, spans(window.shape[0], max(1, PixelStage.batch // window.shape[1])))
+    return result
 
 
 def _run_stream(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from .layer import Layer
@@ -26,9 +27,14 @@ def margins(layers: Sequence[Layer]) -> dict[Layer, int]:
     return needed
 
 
-def last_readers(order: Sequence[Layer]) -> dict[Layer, Layer]:
+def last_readers(order: Sequence[Layer], passed: set[Layer]) -> dict[Layer, Layer]:
     """For each input, the layer after which it can be freed."""
-    return {source: layer for layer in order for source in layer.inputs}
+    return {
+        source: layer
+        for layer in order
+        if layer not in passed
+        for source in held_inputs(layer, passed)
+    }
 
 
 def streamed(layers: Sequence[Layer]) -> dict[Layer, dict[Layer, bool]]:
@@ -49,3 +55,26 @@ def streamed(layers: Sequence[Layer]) -> dict[Layer, dict[Layer, bool]]:
             if layer in stream and layer in layers:
                 stream[layer] = True
     return streams
+
+
+def passing(layers: Sequence[Layer]) -> set[Layer]:
+    """Layers of single pixels that only one such layer reads.
+
+    They are computed a strip at a time on the way to it, and never held whole.
+    """
+    order = margins(layers)
+    readers = Counter(source for layer in order for source in set(layer.inputs))
+    in_streams = {layer for stream in streamed(layers).values() for layer in stream}
+    return {
+        source
+        for layer in order
+        for source in layer.inputs
+        if isinstance(layer.stage, PixelStage) and isinstance(source.stage, PixelStage)
+        if readers[source] == 1 and source not in in_streams and source not in layers
+    }
+
+
+def held_inputs(layer: Layer, passed: set[Layer]) -> list[Layer]:
+    """The nearest layers behind it that are not among those ``passed``."""
+    parts = (held_inputs(s, passed) if s in passed else [s] for s in layer.inputs)
+    return list(dict.fromkeys(source for part in parts for source in part))

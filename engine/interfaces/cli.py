@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import shutil
 import sys
 import textwrap
@@ -44,7 +45,7 @@ class Console:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    given = vars(_parser().parse_args(arguments))
+    given = vars(_parser(sys.argv[1:] if arguments is None else arguments).parse_args(arguments))
     tool_id, console = given.pop("tool"), Console(given.pop("quiet"))
     from ..jobs.running.job import run_tool
     from .process import prepare_process
@@ -58,10 +59,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     console.show("", "")
     for name, value in results.items():
         print(f"{name}: {value}")
+    gc.freeze()  # or Python would search all that was imported for garbage as it exits
     return 0
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     tools = [tool for tool in all_tools().values() if tool.job]
     listing = []
     for group in Group:
@@ -80,7 +82,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(
         dest="tool", metavar="TOOL", required=True, help="'hyperloom TOOL --help' explains it"
     )
-    for tool in tools:
+    for tool in [tool for tool in tools if tool.id in arguments[:1]] or tools:
         _add_tool(commands, tool)
     return parser
 

@@ -19,7 +19,7 @@ def prepare_process() -> None:
     # The engine has its own threads, and idle BLAS threads spin.
     os.environ.update({f"{name}_NUM_THREADS": "1" for name in ("OPENBLAS", "OMP", "MKL")})
     set_aside_foreign_data()
-    gc.set_threshold(50_000)  # imports make many objects and no garbage
+    gc.set_threshold(500_000)  # imports make many objects and no garbage
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop_now())
     # pyogrio imports these if it finds them, which takes most of a second and is of no use here.

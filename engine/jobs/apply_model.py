@@ -14,7 +14,7 @@ from ..models.transfer import adapted, warn_if_outside
 from ..reading.band_list import format_bands, parse_bands
 from ..reading.cube import CubeLayer, CubeReader
 from ..reading.gaps import warn_of_fill, warn_of_holes
-from ..reading.screening import layer_of, sample_of, unusable_bands
+from ..reading.screening import layer_of, read_once, sample_of, unusable_bands
 from .running.inputs import open_image, read_seeds
 from .running.job import Job
 from .running.results import (
@@ -51,7 +51,7 @@ def run(job: Job) -> None:
 
 
 def _open_matched(job: Job, model: Model) -> CubeLayer:
-    reader = open_image(job)
+    reader = read_once(open_image(job))
     cube = reader.cube
     offered = cube.all_bands
     if job["BANDS"]:

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TypeVar
 
+from ...algorithms.features.pruning import pruned
 from ...algorithms.graph.compute import read
 from ...algorithms.graph.layer import Layer
-from ...algorithms.graph.schedule import last_readers, margins, streamed
+from ...algorithms.graph.schedule import held_inputs, last_readers, margins, passing, streamed
 from ...algorithms.graph.stage import PixelStage
 from ...algorithms.graph.tiles import Shape, Tile, Window, cover
 from ...errors import HyperloomError
@@ -42,7 +43,7 @@ class Mapper:
         reach = max(needed.values())
         size = (self.tile_size, self.tile_size)
         if not self.tile_size:
-            memory = partial(peak_bytes, needed, streamed([layer]))
+            memory = partial(peak_bytes, needed, streamed([layer]), passing([layer]))
             sizes = [(rows, cols) for rows in _sides(shape[0]) for cols in _sides(shape[1])]
             sizes.sort(key=lambda size: (_work(size, shape, reach), size[0] * size[1], size[0]))
             size = next((s for s in sizes if memory(s) <= self.memory_mb * 2**20), (0, 0))
@@ -74,6 +75,7 @@ class Mapper:
         if len(windows) > 1 or not layer.scene.is_small:
             for fitted in margins([layer]):
                 fitted.forget()
+            layer = pruned(layer)
         if self.cluster:
             results = computed_on_cluster(self.cluster, layer, windows, finish, self.workspace)
         else:
@@ -88,7 +90,10 @@ class Mapper:
 
 
 def peak_bytes(
-    needed: dict[Layer, int], streams: dict[Layer, dict[Layer, bool]], size: Shape
+    needed: dict[Layer, int],
+    streams: dict[Layer, dict[Layer, bool]],
+    passed: set[Layer],
+    size: Shape,
 ) -> int:
     """The most memory in use while ``compute`` makes one tile."""
     shape = next(iter(needed)).scene.shape
@@ -96,14 +101,14 @@ def peak_bytes(
     def pixels(margin: int) -> int:
         return math.prod(min(side + 2 * margin, end) for side, end in zip(size, shape, strict=True))
 
-    last_reader = last_readers(list(needed))
+    last_reader = last_readers(list(needed), passed)
     held: dict[Layer, int] = {}
     in_streams = {layer for stream in streams.values() for layer in stream}
     peak = 0
     for layer, margin in needed.items():
         for member, kept in streams.get(layer, {}).items():
             held[member] = kept * pixels(needed[member]) * (member.bands + 1)
-        if layer in in_streams:
+        if layer in in_streams or layer in passed:
             continue
         context = margin + layer.stage.margin
         held[layer] = pixels(context) * (layer.bands + 1)
@@ -112,7 +117,7 @@ def peak_bytes(
             cropped = (s for s in layer.inputs if needed[s] + s.stage.margin > context)
             working += sum(source.bands for source in cropped)
         peak = max(peak, sum(held.values()) + pixels(context) * working)
-        for source in set(layer.inputs):
+        for source in held_inputs(layer, passed):
             if last_reader[source] is layer:
                 del held[source]
     # The result is copied for writing, and the previous tile's copy may still be held.

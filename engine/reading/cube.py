@@ -116,9 +116,10 @@ class CubeReader:
 class CubeLayer(Source):
     """A cube as the source of a method's graph."""
 
-    def __init__(self, scene: Scene, reader: CubeReader) -> None:
+    def __init__(self, scene: Scene, reader: CubeReader, blocks: list[Tile] | None = None) -> None:
+        """``blocks`` are the scene's sample windows, if they have been read."""
         super().__init__(scene, tuple(band.name for band in reader.cube.bands), reader.read)
-        self.cube, self.reader = reader.cube, reader
+        self.cube, self.reader, self._blocks = reader.cube, reader, blocks
 
 
 @kernel

@@ -101,7 +101,7 @@ def _repeated(inside: np.ndarray, edges: list[np.ndarray]) -> list[np.ndarray]:
 
 def _stray_extremes(pixels: np.ndarray) -> dict[int, float]:
     """By column, a lowest or highest value that is common, with a wide gap to the next."""
-    found = {}
+    found: dict[int, float] = {}
     least = max(LEAST_COUNT, LEAST_SHARE * len(pixels))
     for end in (np.min, np.max) if len(pixels) > 2 * least else ():
         extremes = end(pixels, axis=0)

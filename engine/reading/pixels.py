@@ -25,6 +25,7 @@ from rasterio.io import DatasetReader
 from ...algorithms.graph.tiles import Window
 from ...algorithms.numerics.parallel import spans
 from ...errors import HyperloomError
+from .formats.plain_tiff import PlainTiff
 from .rasters import gdal_settings, open_dataset
 
 CHUNK_BYTES = 8 * 2**20
@@ -52,6 +53,7 @@ class PixelReader:
             packed = dataset.compression or dataset.tags(ns="ENVI").get("file_compression") == "1"
             self._in_place = dataset.driver in ("GTiff", "ENVI") and not packed
             block = dataset.block_shapes[0]
+            self._plain = PlainTiff.of(dataset)
         self.close()  # GDAL settles how to read a file when it opens it
         self._direct = self._in_place and os.path.isfile(path)
         self.dtype = np.result_type(*set(self._types))
@@ -128,7 +130,10 @@ class PixelReader:
 
     def _decode(self, window: Window) -> np.ndarray:
         values = self._empty(window)
-        self._decode_bands(window, slice(0, self.count), values.transpose(2, 0, 1))
+        if self._plain:
+            self._plain.read(window, values)
+        else:
+            self._decode_bands(window, slice(0, self.count), values.transpose(2, 0, 1))
         return values
 
     def _decode_bands(self, window: Window, bands: slice, out: np.ndarray) -> None:

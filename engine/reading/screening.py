@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import logging
+import operator
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from ..common.sources import RasterInput, VectorInput
 from ..common.workspace import Terms, Workspace
 from .band_info import LARGEST_VALUE, Band
 from .band_list import format_bands, parse_bands
-from .cube import Cube, CubeLayer, CubeReader
+from .cube import Cube, CubeLayer, CubeReader, Pixels
 from .gaps import warn_of_fill, warn_of_holes
 from .mask import open_mask
 from .survey import Survey, survey
@@ -23,6 +25,7 @@ from .survey import Survey, survey
 log = logging.getLogger(__name__)
 
 SCREENED_VALUES = 4_000_000
+REMEMBERED = 128 * 2**20  # bytes
 PROBABILITIES = "a probability raster"
 
 
@@ -45,24 +48,51 @@ def open_unscreened(
 
 def screened_layer(reader: CubeReader, terms: Terms, bands: str = "", seed: int = 0) -> CubeLayer:
     """The cube without its unusable bands, or with exactly those of the list ``bands``."""
-    cube = _screened(reader, bands, terms)
+    once = read_once(reader)
+    cube = _screened(once, bands, terms)
     rows, cols = cube.grid.shape
     log.info("%s has %d x %d pixels; using %d bands.", cube.source, cols, rows, len(cube.bands))
-    return layer_of(CubeReader(cube, reader.pixels), seed)
+    return layer_of(CubeReader(cube, once.pixels), seed)
+
+
+class _Remembered:
+    """Keeps the sample's raw blocks from their screening until they are converted."""
+
+    def __init__(self, behind: Pixels) -> None:
+        self.behind, self.count = behind, behind.count
+        self.read_mask, self.band_masks = behind.read_mask, behind.band_masks
+        self._kept: dict[Window, np.ndarray] = {}
+
+    def read(self, window: Window) -> np.ndarray:
+        for known, values in list(self._kept.items()):
+            if all(map(operator.le, known[:2] + window[2:], window[:2] + known[2:])):
+                return values[window.within(known).slices].copy()
+        values = self.behind.read(window)
+        if sum(kept.nbytes for kept in list(self._kept.values())) + values.nbytes <= REMEMBERED:
+            self._kept[window] = values.copy()
+        return values
+
+
+def read_once(reader: CubeReader) -> CubeReader:
+    """For ``sample_of`` and then ``layer_of``, which look at the same blocks."""
+    return CubeReader(reader.cube, cast(Pixels, _Remembered(reader.pixels)))
 
 
 def layer_of(reader: CubeReader, seed: int) -> CubeLayer:
     """Choose the sample to fit on. Refuses a cube with no valid pixel."""
-    cube, shares = reader.cube, []
+    cube, tiles = reader.cube, {}
 
     def count_valid(window: Window) -> int:
-        count = int(reader.read(window).valid.sum())
-        shares.append(count / window.area)
-        return count
+        tile = reader.read(window)
+        tiles[window] = tile if tile.valid.any() else None
+        return int(tile.valid.sum())
 
     scene = sampled_scene(cube.grid.shape, seed, count_valid)
+    shares = [tile.valid.mean() if tile else 0 for tile in tiles.values()]
     covered = replace(cube, coverage=float(np.mean(shares or [1])))
-    layer = CubeLayer(scene, CubeReader(covered, reader.pixels))
+    blocks = [tiles.get(window) or reader.read(window) for window in scene.sample_windows]
+    plain = reader.pixels.behind if isinstance(reader.pixels, _Remembered) else reader.pixels
+    layer = CubeLayer(scene, CubeReader(covered, plain), blocks)
     if not any(tile.valid.any() for tile in layer.sample_tiles()):
         raise _no_data(cube)
     return layer

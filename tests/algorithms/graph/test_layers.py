@@ -5,11 +5,15 @@ from files import fields
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hyperloom.algorithms.features.moments import localmoments
 from hyperloom.algorithms.features.nsw import nsw
-from hyperloom.algorithms.features.pca import pca
+from hyperloom.algorithms.features.pca import Projection, pca
+from hyperloom.algorithms.features.pruning import pruned
+from hyperloom.algorithms.graph.combine import stack
 from hyperloom.algorithms.graph.compute import read, values_at
-from hyperloom.algorithms.graph.layer import from_array
+from hyperloom.algorithms.graph.layer import Layer, from_array
 from hyperloom.algorithms.graph.scene import Scene, sampled_scene
+from hyperloom.algorithms.graph.schedule import margins, passing
 from hyperloom.algorithms.graph.tiles import Window, cluster, cover
 from hyperloom.algorithms.training import NEVER_HELD_OUT, Training
 
@@ -70,3 +74,30 @@ def test_folds_keep_polygons_whole_and_every_class_in_training():
     assert all(len(set(folds[training.groups == group])) == 1 for group in (0, 1, 2, 5, 6))
     assert folds[training.labels == 2] == NEVER_HELD_OUT
     assert all(len(set(training.labels[folds != fold])) == 4 for fold in range(5))
+
+
+def test_chains_of_single_pixels_and_pruning_change_no_value():
+    """Against each stage applied to the whole scene in turn."""
+    rng = np.random.default_rng(0)
+    cube = from_array(rng.normal(size=(270, 260, 6)), rng.random((270, 260)) > 0.05)
+
+    def projected(layer, axes):
+        return Layer(Projection(np.ones(len(axes), "f4"), axes.astype("f4")), layer)
+
+    wide = projected(cube, rng.normal(size=(6, 9)))
+    moments = localmoments(projected(wide, np.eye(9)[:, [1, 4]]), window=3)
+    halves = [projected(moments, rng.normal(size=(4, 2))) for _ in range(2)]
+    result = stack(projected(halves[0], np.eye(2)), halves[1], projected(wide, np.eye(9)[:, 7:]))
+
+    def literally(layer):
+        if not layer.inputs:
+            return layer.read_window(layer.scene.whole)
+        return layer.apply([literally(source) for source in layer.inputs])
+
+    assert set(halves) <= passing([result])
+    assert 4 in [layer.bands for layer in margins([pruned(result)]) if layer.inputs == (cube,)]
+    window = Window(20, 30, 250, 200)
+    expected = literally(result).crop(window)
+    for found in (read(result, window), read(pruned(result), window)):
+        np.testing.assert_allclose(found.values, expected.values, atol=1e-4)
+        assert (found.valid == expected.valid).all()

@@ -26,8 +26,11 @@ from scipy.io import netcdf_file
 
 from hyperloom import HyperloomError
 from hyperloom.algorithms.graph.tiles import Window
+from hyperloom.engine.common.sources import RasterInput
+from hyperloom.engine.common.workspace import Workspace
 from hyperloom.engine.reading import pixels
 from hyperloom.engine.reading.band_list import format_bands, parse_bands
+from hyperloom.engine.reading.screening import open_unscreened, screened_layer
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::rasterio.errors.NotGeoreferencedWarning", "ignore:'crs' was not provided"
@@ -57,6 +60,7 @@ def test_envi_by_its_header(site, clean_map, layout):
         {"interleave": "band"},
         {"tiled": True, "blockxsize": 16, "blockysize": 16},
         {"tiled": True, "blockxsize": 16, "blockysize": 16, "interleave": "band"},
+        {"interleave": "pixel", "blockysize": 16},
         {"endianness": "big"},
         {"compress": "lzw", "blockysize": 3},
         {"compress": "deflate", "interleave": "band", "blockysize": 70},
@@ -294,3 +298,25 @@ def test_awkward_paths(tmp_path, clean_map):
     paths = {"input": plain.cube.rename(folder / "cübe 1.tif")}
     paths["training"] = plain.training.rename(folder / "poly gons!.gpkg")
     assert (plain.classify(**paths, output=folder / "карта.tif").map == clean_map).all()
+
+
+def test_the_sample_blocks_are_read_once(tmp_path):
+    with Workspace() as workspace:
+        reader = open_unscreened(RasterInput(str(Site(tmp_path, 400, 400).cube)), workspace)
+        windows, read = [], reader.pixels.read
+        reader.pixels.read = lambda window: windows.append(window) or read(window)
+        cube = screened_layer(reader, workspace.terms)
+        cube.sample()
+    assert [windows.count(window) for window in cube.scene.sample_windows] == [1] * len(
+        cube.blocks()
+    )
+    assert len(cube.blocks()) >= 20
+
+
+@pytest.mark.parametrize("layout", [{"nbits": 14}, {"sparse_ok": True, "blockysize": 4}])
+def test_uncompressed_strips_that_are_not_plain(tmp_path, layout):
+    values = np.random.default_rng(0).integers(0, 9999, (20, 30, 5), "uint16")
+    values[4:8] = 0
+    path = write_raster(tmp_path / "c.tif", values, **layout)
+    found = pixels.PixelReader(str(path), lambda: tmp_path).read(Window(0, 0, 20, 30))
+    np.testing.assert_array_equal(found, values)
