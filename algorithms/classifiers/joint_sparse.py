@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 MOST_ATOMS = 800  # the time to map grows with this
 MOST_CALIBRATION_PIXELS = 100
 LARGEST_RADIUS = 15
-PIECE = 48
+PIECE = 80
 
 
 @dataclass(frozen=True, eq=False)

@@ -188,10 +188,13 @@ def _weigh(
     pixels: np.ndarray, bands: np.ndarray, rows: np.ndarray, squared: bool, coefficients: np.ndarray
 ) -> np.ndarray:
     """``pixels`` and ``rows`` hold each view's matrix in turn. The result has a column a pixel."""
-    count, centres = len(pixels) // bands.sum(), len(rows) // (bands.sum() + 2 * len(bands))
+    in_all = 0
+    for size in bands:  # numba's `sum` would import SciPy
+        in_all += size
+    count, centres = len(pixels) // in_all, len(rows) // (in_all + 2 * len(bands))
     length = count + -count % WIDTH
     result = np.empty((len(coefficients) or centres, length), np.float32)
-    block = np.empty((bands.max() + 2, WIDTH), np.float32)
+    block = np.empty((in_all + 2, WIDTH), np.float32)
     totals = np.empty((centres, WIDTH), np.float32)
     for start in range(0, count, WIDTH):
         totals[:] = 4

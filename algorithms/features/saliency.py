@@ -11,16 +11,18 @@ from ..graph.layer import Layer, fitted_once
 from ..graph.stage import Names, Stage, require
 from ..graph.tiles import Tile
 from ..numerics.parallel import each
-from .blocks import BLOCK, blockwise
+from .blocks import BLOCK, OVERLAP, blockwise
 from .mnf import mnf
 from .salient_shapes import salient_profile
 from .scaling import standardised
-from .slic import slic
+from .slic import ITERATIONS, slic
 from .superpixels import mean_names, require_step, superpixel_spectra, superpixel_step
 
 BRIGHTEST = 127  # grey levels run from minus this to this, over three standard deviations each
 DEEPEST = 40
 COMPACTNESS = 8.0  # in grey levels
+SLIC_ITERATIONS = 1  # on images this flat, more add time and no accuracy
+NARROW_OVERLAP = 16  # of blocks
 NEIGHBOUR_SCALE = 500.0  # the paper's s, in grey levels squared
 # A nearly flat image, or a huge superpixel, tells only which block a pixel is in. A classifier
 # that learnt from those would fail in every block without labels.
@@ -57,23 +59,32 @@ class SaliencyProfile(Stage):
             outputs = planes.reshape(-1, bands, self.depth, *valid.shape)
 
             def work(band: int) -> None:
-                for place, (image, share) in enumerate(self._images(grey[band], valid)):
-                    outputs[:, band, place] = self._features(image, valid, share)
+                for places, image, share in self._images(grey[band], valid):
+                    features = self._features(image, valid, share)
+                    outputs[:, band, places] = features.reshape(-1, 1, *valid.shape)
 
             each(work, range(bands))
 
-        return blockwise(tiles[0], len(self.names(("",) * bands)), describe)
+        return blockwise(tiles[0], len(self.names(("",) * bands)), describe, self._overlap())
 
-    def _images(self, grey: np.ndarray, valid: np.ndarray) -> Iterator[tuple[np.ndarray, float]]:
-        """Each image of the profile, and the share of the salient shapes that it has left."""
+    def _overlap(self) -> int:
+        return OVERLAP
+
+    def _images(
+        self, grey: np.ndarray, valid: np.ndarray
+    ) -> Iterator[tuple[slice, np.ndarray, float]]:
+        """Each image's places in the profile, itself, and the share of shapes that it has left."""
         profile = salient_profile(grey, valid, self.threshold)
         levels = profile.levels(max(profile.depth, 1))
         mean = np.average(levels, axis=0, weights=profile.counts)
         variances = profile.counts @ (levels - mean) ** 2
         telling = int(np.count_nonzero(variances > LEAST_VARIANCE * variances[0]))
         regions = profile.regions.astype(np.intp)
-        for done in chosen_rounds(telling, self.depth):
-            yield levels[:, done].take(regions), profile.shapes_left(done) / profile.shapes_left(0)
+        rounds = chosen_rounds(telling, self.depth)
+        for done in np.unique(rounds):
+            places = slice(*np.searchsorted(rounds, [done, done + 1]))
+            share = profile.shapes_left(done) / profile.shapes_left(0)
+            yield places, levels[:, done].take(regions), share
 
     def _features(self, image: np.ndarray, valid: np.ndarray, share: float) -> np.ndarray:
         return image
@@ -85,6 +96,8 @@ class SaliencySuperpixels(SaliencyProfile):
 
     kind = "saliency_superpixels"
     step: float  # the side of a superpixel in the first image
+    iterations: int = ITERATIONS  # of SLIC
+    overlap: int = OVERLAP  # of the blocks
 
     def names(self, *inputs: Names) -> Names:
         return mean_names(super().names(*inputs))
@@ -92,10 +105,15 @@ class SaliencySuperpixels(SaliencyProfile):
     def check(self, *bands: int) -> None:
         super().check(*bands)
         require_step(self.step)
+        require(0 <= self.iterations <= 100, "the superpixels' iterations")
+        require(1 <= self.overlap <= BLOCK / 2, "the blocks' overlap")
+
+    def _overlap(self) -> int:
+        return self.overlap
 
     def _features(self, image: np.ndarray, valid: np.ndarray, share: float) -> np.ndarray:
         step = self.step * min(share**-0.5, MOST_GROWTH)
-        regions = slic(image[None], valid, step, COMPACTNESS)
+        regions = slic(image[None], valid, step, COMPACTNESS, iterations=self.iterations)
         means = regions.means(image[..., None])
         table = np.concatenate([means.T, regions.neighbour_means(means, NEIGHBOUR_SCALE).T])
         return table.take(regions.labels, axis=1)
@@ -147,5 +165,11 @@ def superpixelfeatures(
     """Superpixel means, then neighbours' means, of the saliency profile or of the spectra."""
     if basis == "spectra":
         return superpixel_spectra(cube, superpixels=superpixels)
-    stage = SaliencySuperpixels(depth, float(saliency), superpixel_step(cube.scene, superpixels))
+    stage = SaliencySuperpixels(
+        depth,
+        float(saliency),
+        superpixel_step(cube.scene, superpixels),
+        SLIC_ITERATIONS,
+        NARROW_OVERLAP,
+    )
     return Layer(stage, _base_images(cube, components))

@@ -38,6 +38,7 @@ def slic(
     step: float,
     compactness: float,
     origin: tuple[int, int] = (0, 0),
+    iterations: int = ITERATIONS,
 ) -> Regions:
     """Connected superpixels of float32 (bands, rows, cols), about ``step`` pixels a side.
 
@@ -48,7 +49,7 @@ def slic(
         (np.arange(start, start + length) // step - start // step + 1).astype(np.int32)
         for start, length in zip(origin, valid.shape, strict=True)
     )
-    labels = _cluster(planes, valid, cell_rows, cell_cols, (compactness / step) ** 2, ITERATIONS)
+    labels = _cluster(planes, valid, cell_rows, cell_cols, (compactness / step) ** 2, iterations)
     return Regions(*_connect(labels, int(step * step / 4)))
 
 

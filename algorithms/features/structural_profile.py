@@ -7,12 +7,15 @@ import math
 from ..graph.layer import Layer, fitted_once
 from ..graph.stage import Stage
 from .band_average import bandaverage
-from .kpca import kpca
+from .kpca import kernel_components
 from .local_polynomial import LocalPolynomial
+from .pca import pca
 from .scaling import unit_range
 from .tv_denoise import TvDenoise
 
 PUBLISHED_GROUPS = 40
+FEWEST_SMOOTHED = 20  # principal components
+KERNEL_WIDTH, LANDMARKS = 20.0, 150  # so wide a kernel needs few
 
 
 @fitted_once
@@ -40,4 +43,9 @@ def structuralprofile(
     else:
         spread = math.sqrt(smoothing)
         stage = TvDenoise(strength, True, math.ceil(60 * spread), math.ceil(20 * spread))
-    return kpca(Layer(stage, bands), components=components)
+        # This smoother is blind to rotation, so the faint components can be left out beforehand.
+        if bands.bands > (kept := max(components, FEWEST_SMOOTHED)):
+            bands = pca(bands, components=kept)
+    return kernel_components(
+        Layer(stage, bands), components, KERNEL_WIDTH, max(LANDMARKS, 5 * components)
+    )

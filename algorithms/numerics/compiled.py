@@ -22,12 +22,12 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], **options: Any) -> Any:
     """Compile on first use, release the GIL, and keep the machine code for later runs.
 
     A kernel may use only what is in its own file and in lanes.py: they are the key of its cache.
     """
-    compiled: Any = numba.njit(**_OPTIONS)(function)
+    compiled: Any = numba.njit(**_OPTIONS, **options)(function)
     config: Any = numba.config
     usual_folder = config.CACHE_DIR
     try:
@@ -37,6 +37,11 @@ def kernel(function: Callable[..., Any]) -> Any:
     finally:
         config.CACHE_DIR = usual_folder
     return compiled
+
+
+def bare_kernel(function: Callable[..., Any]) -> Any:
+    """One that makes no array. It then need not count references, which is slow in short loops."""
+    return kernel(function, _nrt=False)
 
 
 class _ForgivingCache(FunctionCache):

@@ -13,13 +13,15 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
+from numba import extending
 from numba.core import cgutils, types
-from numba.extending import intrinsic, models, overload, register_jitable, register_model
+from numba.extending import models, overload, register_jitable, register_model
 
 WIDTH = 16
 ROWS = 4  # that `products` takes at a time
 
 _FLOATS, _INTEGERS = (ir.VectorType(kind, WIDTH) for kind in (ir.FloatType(), ir.IntType(32)))
+intrinsic: Any = extending.intrinsic  # its functions are called without their first parameter
 _Build = Callable[..., Any]
 
 

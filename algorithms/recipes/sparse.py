@@ -18,7 +18,8 @@ from ..training import Training
 
 # Larger regions are thinned to this many pixels, because the time grows with their number.
 MOST_IN_SQUARE = 81
-MOST_IN_SHAPE = 25
+MOST_IN_SHAPE = 12
+CLEAN_COMPONENTS = 20
 DISC_RADIUS = 8
 
 
@@ -35,10 +36,18 @@ def mfasr(
     cube: Layer, training: Training, *, window: int = 17, sparsity: int = 3, components: int = 6
 ) -> Layer:
     profiles, radius = emp(cube, components=components, radius=DISC_RADIUS), window // 2
-    sets = [cube, gabor(cube), profiles, differential(profiles, 2 * DISC_RADIUS + 1)]
+    spectra = mnf(cube, components=CLEAN_COMPONENTS)
+    sets = [spectra, gabor(spectra), profiles, differential(profiles, 2 * DISC_RADIUS + 1)]
     arms = adaptive_arms(cube, radius=radius)
+    # The pixels of one polygon mostly repeat each other, and each one costs time.
+    training = training.bounded(max(len(np.unique(training.groups)), 100 + len(training) // 4))
     return joint_sparse(
-        sets, training, radius=radius, sparsity=sparsity, members=MOST_IN_SHAPE, arms=arms
+        sets,
+        training,
+        radius=radius,
+        sparsity=sparsity,
+        members=MOST_IN_SHAPE,
+        arms=arms,
     )
 
 

@@ -106,3 +106,31 @@ def test_a_class_of_one_polygon_is_found_beyond_that_polygon():
     layer = from_array(np.r_[polygons + rng.normal(0, 0.05, (45, 2)), [[1.4, 0]]][:, None])
     training = Training(layer.scene, np.arange(45), labels, np.arange(45) // 9, ("a", "b"))
     assert read(svm(layer, training, scaling="none")).values[-1, 0, 1] > 0.5
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    ("penalty", "value"), [("C", 0.01), ("C", 1000), ("nu", 0.03), ("nu", 0.2)]
+)
+def test_unequal_classes_at_the_ends_of_the_grid(seed, penalty, value):
+    x, y = blobs(3, 40, seed)
+    x, y = x[(y > 0) | (np.arange(120) % 3 == 0)], y[(y > 0) | (np.arange(120) % 3 == 0)]
+    kernel = rbf_kernel(x, gamma=0.5)
+    coefficients, intercepts = train_pairs(kernel, y, penalty, value)
+    machine = SVC(C=value) if penalty == "C" else NuSVC(nu=value)
+    machine.set_params(gamma=0.5, decision_function_shape="ovo", tol=1e-7)
+    expected = machine.fit(x, y).decision_function(x)
+    np.testing.assert_allclose(kernel @ coefficients.T + intercepts, expected, atol=0.05)
+
+
+def test_the_applied_machine_is_its_formula():
+    x, y = blobs(5, 11)
+    layers = [from_array(x[:, None, :2]), from_array(x[:, None, 2:])]
+    training = Training(layers[0].scene, np.arange(55), y, np.arange(55), tuple("abcde"))
+    fitted = svm(layers, training, weights=(0.3, 0.7))
+    stage, kernel = fitted.stage, 0
+    for at, part in enumerate((x[:, :2], x[:, 2:])):
+        scaled = (part - stage.offsets[at]) * stage.factors[at]
+        kernel += stage.weights[at] * rbf_kernel(stage.vectors[at], scaled, stage.gammas[at])
+    logits = stage.coefficients @ kernel + stage.intercepts[:, None]
+    np.testing.assert_allclose(read(fitted).values[:, 0], couple(logits.astype("f4"), 5), atol=1e-4)
