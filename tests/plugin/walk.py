@@ -57,6 +57,13 @@ def shoot(name, widget=window):
     widget.grab().save(str(FOLDER / f"{name}.png"))
 
 
+def edit(vector):
+    """QGIS loses a GeoPackage's features if editing starts while the canvas is reading them."""
+    pause(0.5)
+    iface.mapCanvas().waitWhileRendering()
+    vector.startEditing()
+
+
 def layer(name):
     return QgsProject.instance().mapLayersByName(name)[-1]
 
@@ -165,7 +172,7 @@ def classify(inputs):
     """With a slip of the hand: a new polygon in the woods, labelled as oats and not saved."""
     training = layer("Training")
     assert iface.activeLayer() is training
-    training.startEditing()
+    edit(training)
     slip = QgsFeature(training.fields())
     slip.setGeometry(QgsGeometry.fromRect(QgsRectangle(*WOODS)))
     slip["name"] = "Oats"
@@ -242,7 +249,7 @@ def improve(inputs):
     dialog.close()
     points = layer("Suggested points")
     assert iface.mapCanvas().layers()[0] is points is iface.activeLayer()
-    points.startEditing()
+    edit(points)
     for point in points.getFeatures():  # the validation polygons stand in for a field visit
         for field in layer("Validation").getFeatures():
             if point["rank"] <= 12 and field.geometry().contains(point.geometry()):
@@ -255,7 +262,8 @@ def improve(inputs):
     iface.layerTreeView().collapseAllNodes()
     shoot("suggestions")
     dialog = open_tool("classify", MORE_TRAINING=[points.id()])
-    assert "Using 12 of the 20 features of 'Suggested points'" in press_run(dialog)
+    log = press_run(dialog)
+    assert "Using 12 of the 20 features of 'Suggested points'" in log, log
     dialog.close()
     points.commitChanges()
 
