@@ -17,6 +17,7 @@ import numpy as np
 
 from ...errors import HyperloomError
 from ..numerics.parallel import copied, each
+from .remembered import Remembered
 from .scene import Scene, sampled_scene
 from .stage import Names, PixelStage, Stage, numbered
 from .tiles import Tile, Window
@@ -48,10 +49,16 @@ class Layer:
         return len(self.names)
 
     def forget(self) -> None:
-        """Free what was kept for fitting."""
-        self.fitted: dict[object, Any] = {}
+        """Free what was fitted on it, and what was kept for fitting."""
+        self.fitted: dict[object, Remembered[Any]] = {}
+        self.free_sample()
+
+    def free_sample(self) -> None:
         self._blocks: list[Tile] | None = None
         self._sample_tiles: list[Tile] | None = None
+        self.free_known()
+
+    def free_known(self) -> None:
         # Flat pixel indices, ascending, and their values: what `gather` has computed so far.
         self.known = np.empty(0, np.int64), np.empty((0, self.bands), np.float32)
 
@@ -152,9 +159,10 @@ def fitted_once(fit: Fit) -> Fit:
         call.apply_defaults()
         layer, *rest = call.arguments.values()
         key = (fit, *(tuple(value) if isinstance(value, list) else value for value in rest))
-        if key not in layer.fitted:
-            layer.fitted[key] = fit(*args, **settings)
-        return layer.fitted[key]
+        if key in layer.fitted:
+            return layer.fitted[key].again()
+        layer.fitted[key] = Remembered.of(lambda: fit(*args, **settings))
+        return layer.fitted[key].value
 
     return cast(Fit, remembering)
 

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 from ...algorithms.features.pruning import pruned
 from ...algorithms.graph.compute import read
+from ...algorithms.graph.holdings import free_samples
 from ...algorithms.graph.layer import Layer
 from ...algorithms.graph.schedule import held_inputs, last_readers, margins, passing, streamed
 from ...algorithms.graph.stage import PixelStage
@@ -73,8 +74,7 @@ class Mapper:
     ) -> Iterator[Result]:
         """``finish(read(layer, window))`` for each window in turn, here or on the cluster."""
         if len(windows) > 1 or not layer.scene.is_small:
-            for fitted in margins([layer]):
-                fitted.forget()
+            free_samples(layer)
             layer = pruned(layer)
         if self.cluster:
             results = computed_on_cluster(self.cluster, layer, windows, finish, self.workspace)
