@@ -74,14 +74,14 @@ def use_installed_grids() -> None:
     if not own or not more:
         return  # a PROJ of the system's looks there by itself
     paths = (ctypes.c_char_p * (len(own) + len(more) + 1))(*(p.encode() for p in own + more), None)
-    for library in _gdal_libraries():
+    for library in gdal_libraries():
         with suppress(OSError, AttributeError):
             ctypes.CDLL(str(library)).OSRSetPROJSearchPaths(paths)
             return
 
 
 @cache
-def _gdal_libraries() -> list[Path]:
+def gdal_libraries() -> list[Path]:
     """Outside Windows, a module also leads to the functions of the libraries that it uses."""
     if sys.platform == "win32":
         return list(Path(rasterio.__file__).parents[1].glob("rasterio.libs/gdal*.dll"))

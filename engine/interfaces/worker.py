@@ -8,9 +8,11 @@ from __future__ import annotations
 import importlib.util
 import json
 import os
+import queue
 import sys
 import threading
 import traceback
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -30,36 +32,32 @@ def main() -> int:
     import_package()
     from hyperloom.engine.common.proj_data import add_grid_folders
     from hyperloom.engine.interfaces.process import prepare_process, stop_now
-    from hyperloom.engine.jobs.running.job import run_tool
     from hyperloom.errors import HyperloomError
 
-    # Libraries print to standard output, so the protocol takes a copy of it for itself.
-    channel = os.fdopen(os.dup(1), "w", encoding="ascii")
-    os.dup2(2, 1)
-    speaking = threading.Lock()
-
-    def send(event: dict[str, Any]) -> None:
-        try:
-            with speaking:
-                print(json.dumps(event), file=channel, flush=True)
-        except OSError:  # QGIS is gone
-            stop_now()
-
-    def stop_when_input_closes() -> None:
-        with suppress(OSError):
-            _wait_for_end_of_input()
-        stop_now()
-
-    request = json.loads(sys.stdin.buffer.readline())
-    threading.Thread(target=stop_when_input_closes, daemon=True).start()
+    send, inbox = _speaker(stop_now), _listener(stop_now)
+    request = inbox.get()
     try:
         add_grid_folders(request.get("grids", ()))
         prepare_process()
-        results = run_tool(request["tool"], request["parameters"], send, request.get("names"))
-        send({"type": "result", "results": results})
-        return 0
-    except HyperloomError as error:
-        send({"type": "error", "text": str(error)})
+        from hyperloom.engine.interfaces.session import Session
+
+        session = Session()
+        while True:
+            try:
+                tool, parameters = request["tool"], request["parameters"]
+                results = session.run(tool, parameters, send, request.get("names"))
+                send({"type": "result", "results": results})
+            except HyperloomError as error:
+                send({"type": "error", "text": str(error)})
+            if not request.get("linger"):
+                return 0
+            session.rest()
+            try:
+                request = inbox.get(timeout=request["linger"])
+            except queue.Empty:
+                return 0
+            if session.staleness.is_stale:
+                stop_now()  # without a word, so the request goes to a new worker
     except ImportError as error:
         text = (
             f"The engine's Python ({sys.executable}) lacks a package: {error}. "
@@ -72,18 +70,52 @@ def main() -> int:
     return 1
 
 
-def _wait_for_end_of_input() -> None:
-    if sys.platform == "win32":
-        # There a pending read of standard input blocks the loading of DLLs, so peek instead.
-        import _winapi
-        import msvcrt
-        import time
+def _speaker(stop: Callable[[], None]) -> Callable[[dict[str, Any]], None]:
+    # Libraries print to standard output, so the protocol takes a copy of it for itself.
+    channel = os.fdopen(os.dup(1), "w", encoding="ascii")
+    os.dup2(2, 1)
+    speaking = threading.Lock()
 
-        while True:
-            _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))  # raises once the pipe is closed
-            time.sleep(0.1)
-    while os.read(0, 4096):
-        continue
+    def send(event: dict[str, Any]) -> None:
+        try:
+            with speaking:
+                print(json.dumps(event), file=channel, flush=True)
+        except OSError:  # QGIS is gone
+            stop()
+
+    return send
+
+
+def _listener(stop: Callable[[], None]) -> queue.Queue[dict[str, Any]]:
+    """Requests as they come. The end of the input stops the worker, whatever it is doing."""
+    inbox: queue.Queue[dict[str, Any]] = queue.Queue()
+
+    def listen() -> None:
+        rest = b""
+        with suppress(OSError, ValueError):
+            for piece in _input():
+                *lines, rest = (rest + piece).split(b"\n")
+                for line in lines:
+                    inbox.put(json.loads(line))
+        stop()
+
+    threading.Thread(target=listen, daemon=True).start()
+    return inbox
+
+
+def _input() -> Iterator[bytes]:
+    while True:
+        if sys.platform == "win32":
+            # There a pending read of standard input blocks the loading of DLLs, so peek first.
+            import _winapi
+            import msvcrt
+            import time
+
+            while not _winapi.PeekNamedPipe(msvcrt.get_osfhandle(0))[0]:  # raises once closed
+                time.sleep(0.02)
+        if not (piece := os.read(0, 2**16)):
+            return
+        yield piece
 
 
 if __name__ == "__main__":

@@ -38,6 +38,7 @@ class Cube:
     coverage: float = 1.0  # roughly the share of the grid that holds data
     files: tuple[str, ...] = ()  # all that it and its mask are read from
     result: str = ""  # such as "a class map", if it is one that Hyperloom made
+    files_tell_all: bool = False  # whether any change to it or its mask shows in `files`
 
     def nodata_ranges(self, bands: tuple[Band, ...]) -> np.ndarray:
         """Lowest and highest raw values that mean nodata, as (ranges, 2, bands); NaN for none."""

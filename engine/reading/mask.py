@@ -31,6 +31,7 @@ class PolygonMask:
     polygons: np.ndarray  # in (col, row) coordinates
     bounds: np.ndarray
     files = ()  # it is held whole
+    files_tell_all = True
 
     def read(self, window: Window) -> np.ndarray:
         from .shapes import bounding_window, centres_inside
@@ -65,6 +66,10 @@ class RasterMask:
     @property
     def files(self) -> tuple[str, ...]:
         return self.known.files
+
+    @property
+    def files_tell_all(self) -> bool:
+        return self.known.files_tell_all
 
     def read(self, window: Window) -> np.ndarray:
         rows, cols = np.mgrid[window.slices]

@@ -42,6 +42,7 @@ def open_unscreened(
     cube = Cube(
         source, known.path, known.grid, known.bands, known.bands, area, zero_is_nodata,
         files=(*known.files, *(area.files if area else ())), result=_kind_of_result(known),
+        files_tell_all=known.files_tell_all and (not area or area.files_tell_all),
     )  # fmt: skip
     return _with_true_alpha(CubeReader.open(cube, workspace))
 

@@ -27,6 +27,8 @@ log = logging.getLogger(__name__)
 
 DEEPEST = 16  # VRTs within VRTs
 ORDERS_CHECKED = 4  # of a mosaic's files, which are all made alike
+# Others may read files that they do not list: chunks in a folder, a database's journal.
+LISTING_DRIVERS = ("GTiff", "ENVI", "VRT", "JP2OpenJPEG", "HFA", "EHdr", "netCDF", "HDF5Image")
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class Survey:
     header: Header | None
     has_mask: bool
     gains: tuple[tuple[float, float], ...]  # and offsets, as GDAL sees them
+    files_tell_all: bool  # whether any change to it shows in `files`
 
     def as_source(self, part: Part) -> SourceBand | None:
         if not 0 < part.band <= len(self.bands):
@@ -83,7 +86,7 @@ class _Surveyor:
             self._orders_left -= 1
             if self._orders_left >= 0:
                 warn_of_wrong_order(title, path, header)
-        flags = dataset.mask_flag_enums
+        flags, listed = dataset.mask_flag_enums, _lists_its_files(path, dataset)
         if dataset.driver == "VRT":
             check_raw_bands(title, dataset)
             behind = [[(part, self._part(part, depth)) for part in of] for of in parts_of(dataset)]
@@ -91,6 +94,7 @@ class _Surveyor:
             bands = inherited(title, bands, [list(filter(None, of)) for of in sources])
             surveys = {part.path: found for pairs in behind for part, found in pairs}
             files += [file for found in surveys.values() for file in found.files]
+            listed &= all(found.files_tell_all for found in surveys.values())
             _warn_of_lost_masks(title, behind, flags)
         on_disk = tuple(filter(os.path.isfile, dict.fromkeys(map(stored.on_disk, files))))
         has_mask = any(mask_bands(dataset))
@@ -98,13 +102,21 @@ class _Surveyor:
             grid_of(source, dataset),
             (*zip(dataset.scales, dataset.offsets, strict=True),),
         )
-        return Survey(path, grid, bands, on_disk, dataset.tags(), header, has_mask, gains)
+        return Survey(path, grid, bands, on_disk, dataset.tags(), header, has_mask, gains, listed)
 
     def _part(self, part: Part, depth: int) -> Survey:
         if part.path not in self._parts:
             title = f"{part.path}, part of {self._whole.title or self._whole.path}"
             self._parts[part.path] = self.visit(RasterInput(part.path, title), depth + 1)
         return self._parts[part.path]
+
+
+def _lists_its_files(path: str, dataset: DatasetReader) -> bool:
+    # An odd ENVI header is read through a copy in memory, which GDAL would list.
+    files = [path] if dataset.driver == "ENVI" else dataset.files or [path]
+    return dataset.driver in LISTING_DRIVERS and all(
+        map(os.path.isfile, map(stored.on_disk, files))
+    )
 
 
 def _header_of(source: RasterInput, path: str, dataset: DatasetReader) -> Header | None:

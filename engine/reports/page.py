@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -44,10 +45,14 @@ class Report:
         if self.page:
             log = [text for level, text in self.messages if level == "info"]
             context = {**figures, **pictures, "tool": self.tool, "log": log, "title": self.title}
-            self.page.write_text(_render(template, context), "utf-8", "replace")
+            self.page.write_text(
+                _templates().get_template(template).render(context), "utf-8", "replace"
+            )
 
 
-def _render(template: str, context: dict[str, Any]) -> str:
+@cache
+def _templates() -> Any:
+    """Compiled once for a worker, which may write many reports."""
     from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
     environment = Environment(
@@ -58,4 +63,4 @@ def _render(template: str, context: dict[str, Any]) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(percent=percent, decimal=decimal)
-    return environment.get_template(template).render(context)
+    return environment

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ....algorithms.training import Seeds
 from ....errors import HyperloomError
 from ...common.legend import Legend
@@ -31,11 +33,13 @@ def open_image(job: Job, name: str = "INPUT") -> CubeReader:
 
 def open_cube(job: Job, name: str = "INPUT") -> CubeLayer:
     job.feedback.step("Reading the cube", job.feedback.percent + 3, seconds=1)
-    return screened_layer(open_image(job, name), job.workspace.terms, job["BANDS"], job["SEED"])
+    screened = job.kept.screened_layer if job.kept else screened_layer
+    return screened(open_image(job, name), job.workspace.terms, job["BANDS"], job["SEED"])
 
 
 def read_training(job: Job, cube: CubeLayer) -> TrainingData:
-    return training_data(_labels(job, cube), cube)
+    data = training_data(_labels(job, cube), cube)
+    return replace(data, cube=job.kept.with_earlier_fits(data.cube)) if job.kept else data
 
 
 def read_seeds(job: Job, cube: CubeLayer, legend: Legend) -> Seeds:

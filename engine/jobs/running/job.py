@@ -5,20 +5,23 @@ from __future__ import annotations
 import errno
 import importlib
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....catalog import all_tools
 from ....catalog.declaration import Tool
 from ....errors import HyperloomError
 from ...common.feedback import Feedback, Listener
-from ...common.sources import RasterInput
+from ...common.sources import Input, RasterInput
 from ...common.workspace import Terms, Workspace
 from ...writing.outputs import Outputs
 from .files import input_files, targets
 from .parameters import checked
+
+if TYPE_CHECKING:
+    from .kept import Kept
 
 TERMS = Terms("BANDS", "MEMORY_MB", "TILE_SIZE", "SCHEDULER", "MODEL", "ADAPT")
 
@@ -29,6 +32,7 @@ class Job:
     values: dict[str, Any]
     workspace: Workspace  # closed before the outputs are put in place
     outputs: Outputs
+    kept: Kept | None = None  # in a process that outlives the run
 
     def __getitem__(self, name: str) -> Any:
         """A checked parameter; None if it was left out or the tool has no such."""
@@ -68,10 +72,13 @@ def run_tool(
     given: Mapping[str, Any],
     listener: Listener,
     names: Mapping[str, str] | None = None,
+    kept: Kept | None = None,
+    reading: Callable[[Iterable[str]], None] = lambda paths: None,
 ) -> dict[str, Any]:
     """Run a tool, and return its outputs by name. A job's function may return further results.
 
-    ``names`` are what messages call parameters and tools, in place of their ids.
+    ``names`` are what messages call parameters and tools, in place of their ids. ``reading`` is
+    told the path of each layer, and of the files behind it.
     """
     tool = all_tools().get(tool_id)
     if tool is None or not tool.job:
@@ -82,15 +89,28 @@ def run_tool(
     called = {term: names.get(name, name) for term, name in vars(TERMS).items() if term != "tools"}
     terms = replace(TERMS, **called, tools=names)
     values = checked(tool, given)
+    if kept and "MEMORY_MB" in values:
+        kept.limit(values["MEMORY_MB"])
     feedback = Feedback(listener)
     with explaining_failures(terms), feedback.listening(), Workspace(feedback) as staging:
         outputs = Outputs(targets(tool, values), input_files(tool, values), staging)
         feedback.step("Starting", 2, seconds=1)
-        with Workspace(feedback, terms, outputs.protect) as workspace:
-            products = _run(Job(tool, values, workspace, outputs)) or {}
+        reading(_layer_paths(values))
+
+        def protect(files: Iterable[str]) -> None:
+            outputs.protect(files := list(files))
+            reading(files)
+
+        with Workspace(feedback, terms, protect) as workspace:
+            products = _run(Job(tool, values, workspace, outputs, kept)) or {}
         results = {**outputs.publish(), **products}
     listener({"type": "progress", "percent": 100, "text": "Done"})
     return results
+
+
+def _layer_paths(values: Mapping[str, Any]) -> list[str]:
+    given = (value if isinstance(value, tuple) else [value] for value in values.values())
+    return [item.path for items in given for item in items if isinstance(item, Input)]
 
 
 @contextmanager
