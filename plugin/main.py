@@ -7,6 +7,7 @@ from typing import Any
 from qgis.core import QgsApplication
 
 from .processing.provider import HyperloomProvider
+from .runtime.warm import ENGINE
 
 
 class HyperloomPlugin:
@@ -28,6 +29,7 @@ class HyperloomPlugin:
         self.desktop = Desktop(self.iface, self.provider)
 
     def unload(self) -> None:
+        ENGINE.stop()
         if self.desktop is not None:
             self.desktop.remove()
         if self.provider is not None:

@@ -17,7 +17,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...catalog.declaration import Tool
 from ..paths import ICON
 from ..runtime.interpreter import engine_python, engine_trouble
-from ..runtime.worker import run_worker
+from ..runtime.warm import ENGINE
 from .definitions import output_definition, parameter_definition
 from .help import help_url, short_help
 from .offers import remember
@@ -109,7 +109,7 @@ class EngineAlgorithm(ToolAlgorithm):
         with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as folder:
             values = self.request.values(Path(folder), feedback)
             more = {"names": names_for(self.tool), "grids": QgsProjUtils.searchPaths()}
-            self.results = run_worker(self.python, self.tool.id, values, feedback, **more)
+            self.results = ENGINE.run(self.python, self.tool.id, values, feedback, **more)
         return self.results
 
     def postProcessAlgorithm(self, context: Any, feedback: Any) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from ..runtime.process import complaint, stop_if_cancelled
 from ..runtime.proxy import proxy_variables
 from ..runtime.pythons import candidate_pythons
 from ..runtime.requirements import optional_packages, required_packages
+from ..runtime.warm import ENGINE
 from ..runtime.worker import run_worker
 from .algorithm import ToolAlgorithm
 
@@ -49,6 +50,7 @@ class SetupAlgorithm(ToolAlgorithm):
             home().mkdir(parents=True, exist_ok=True)
             if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
                 raise QgsProcessingException("The engine is being set up already. Wait for that.")
+            ENGINE.stop()  # on Windows it would lock the files of its environment
             python = self._adopt(feedback) if self.adopted else self._build(feedback)
         except OSError as error:
             raise QgsProcessingException(

@@ -39,7 +39,7 @@ def clean_environment(python: Path) -> dict[str, str]:
 
 
 class Child:
-    """A Python process that does not outlive its ``with`` block."""
+    """A Python process that does not outlive its ``with`` block, or ``stop``."""
 
     def __init__(
         self, python: Path, arguments: Sequence[object], variables: Mapping[str, str] | None = None
@@ -64,7 +64,7 @@ class Child:
         self._lines: queue.Queue[str | None] = queue.Queue()
         self._errors: deque[str | None] = deque(maxlen=30)
         self._readers = [
-            threading.Thread(target=_pump, args=pair, daemon=True)
+            threading.Thread(target=self._pump, args=pair, daemon=True)
             for pair in (
                 (self._process.stdout, self._lines.put),
                 (self._process.stderr, self._errors.append),
@@ -77,10 +77,13 @@ class Child:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self.stop(at_once=exception[0] is not None and not self._listening)
+
+    def stop(self, *, at_once: bool = False) -> None:
         with suppress(OSError):
             self._process.stdin.close()  # tells a worker to stop
         with suppress(subprocess.TimeoutExpired):
-            self._process.wait(GRACE if self._listening or exception[0] is None else 0)
+            self._process.wait(0 if at_once else GRACE)
         if self._process.poll() is None:
             if sys.platform == "win32":
                 self._process.kill()
@@ -93,6 +96,7 @@ class Child:
 
     def send(self, line: str) -> None:
         self._listening = True
+        self._errors.clear()
         with suppress(OSError):  # it has died already, as its exit code will show
             self._process.stdin.write(line.encode() + b"\n")
             self._process.stdin.flush()
@@ -120,6 +124,13 @@ class Child:
         """The end of its standard error."""
         return "\n".join(filter(None, list(self._errors)))
 
+    def _pump(self, stream: IO[bytes], put: Callable[[str | None], None]) -> None:
+        with stream:
+            for line in stream:
+                put(line.decode(errors="replace").rstrip())
+        put(None)
+        self._process.wait()  # or one that ends while idle would stay on as a zombie
+
 
 def complaint(python: Path, arguments: Sequence[object], feedback: Any) -> str:
     """Run a short command, and say why it failed. Empty if it did not."""
@@ -135,10 +146,3 @@ def complaint(python: Path, arguments: Sequence[object], feedback: Any) -> str:
     # Pip, and a Python that cannot start, give the cause first and go on talking.
     causes = [line for line in errors if line.startswith(("ERROR:", "Fatal Python error"))]
     return "".join(causes[:1] or errors[-1:] or said[-1:]) or f"exit code {child.exit_code}"
-
-
-def _pump(stream: IO[bytes], put: Callable[[str | None], None]) -> None:
-    with stream:
-        for line in stream:
-            put(line.decode(errors="replace").rstrip())
-    put(None)

@@ -1,4 +1,4 @@
-"""One run of the engine's worker. The protocol is in docs/architecture.md."""
+"""Talking to the engine's worker. The protocol is in docs/architecture.md."""
 
 from __future__ import annotations
 
@@ -13,17 +13,22 @@ from ..paths import WORKER
 from .process import Child
 
 
-def run_worker(
-    python: Path, tool: str, values: dict[str, Any], feedback: Any, **more: Any
-) -> dict[str, Any]:
-    """The tool's results. Any other ending raises, and leaves no process and no partial file."""
-    last: dict[str, Any] = {}
-    unfinished: list[str] = []
-    step = ""
-    try:
-        with Child(python, [WORKER]) as child:
-            child.send(json.dumps({"tool": tool, "parameters": values, **more}, default=str))
-            for event in map(_event, child.lines(feedback)):
+class Worker:
+    """One process, which takes one request at a time."""
+
+    def __init__(self, python: Path) -> None:
+        self._python, self._child = python, Child(python, [WORKER])
+        self._last: dict[str, Any] = {}
+
+    def ask(self, request: dict[str, Any], feedback: Any) -> bool:
+        """False if it ended without a word. A Cancel raises, and leaves no process."""
+        self._last = {}
+        unfinished: list[str] = []
+        step, heard = "", False
+        try:
+            self._child.send(json.dumps(request, default=str))
+            for event in map(_event, self._child.lines(feedback)):
+                heard = True
                 if event["type"] == "progress":
                     feedback.setProgress(event["percent"])
                     if event["text"] != step:
@@ -35,16 +40,41 @@ def run_worker(
                 elif event["type"] == "scratch":
                     unfinished.append(event["path"])
                 else:
-                    last = event
+                    self._last = event
                     break
-    finally:
-        for folder in unfinished:
-            shutil.rmtree(folder, ignore_errors=True)
-    if "results" in last:
-        return last["results"]
-    if details := (last.get("details") if last else child.errors):
-        feedback.pushConsoleInfo(details)
-    raise QgsProcessingException(last.get("text") or _sudden_end(python, child.exit_code))
+        finally:
+            if not self.is_sound:
+                self.stop()
+            for folder in unfinished:
+                shutil.rmtree(folder, ignore_errors=True)
+        return heard
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether it answered the last request, with results or with a refusal."""
+        return bool(self._last) and "details" not in self._last
+
+    def results(self, feedback: Any) -> dict[str, Any]:
+        """Of the last request. Any other ending raises."""
+        last, child = self._last, self._child
+        if "results" in last:
+            return last["results"]
+        if details := (last.get("details") if last else child.errors):
+            feedback.pushConsoleInfo(details)
+        raise QgsProcessingException(last.get("text") or _sudden_end(self._python, child.exit_code))
+
+    def stop(self) -> None:
+        self._child.stop()
+
+
+def run_worker(
+    python: Path, tool: str, values: dict[str, Any], feedback: Any, **more: Any
+) -> dict[str, Any]:
+    """The tool's results, from a process of its own that is gone afterwards."""
+    worker = Worker(python)
+    worker.ask({"tool": tool, "parameters": values, **more}, feedback)
+    worker.stop()
+    return worker.results(feedback)
 
 
 def _event(line: str) -> dict[str, Any]:

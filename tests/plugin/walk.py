@@ -10,6 +10,7 @@ import sys
 import time
 import traceback
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import processing
@@ -70,6 +71,16 @@ def layer(name):
 
 def dock(name):
     return window.findChild(QDockWidget, name)
+
+
+def workers():
+    states = (Path(f"/proc/{name}/status") for name in os.listdir("/proc") if name.isdigit())
+    found = []
+    for state in states:
+        with suppress(OSError):
+            if f"\nPPid:\t{os.getpid()}\n" in state.read_text():
+                found += [state] * (b"worker.py" in state.with_name("cmdline").read_bytes())
+    return found
 
 
 def offers():
@@ -317,7 +328,9 @@ def batch(inputs):
         output = panel.tblParameters.cellWidget(row + 1, columns["OUTPUT"])
         output.setValue(str(FOLDER / f"by_{field}.tif"))
     shoot("batch", dialog)
+    warm = workers()
     assert "failed" not in press_run(dialog)
+    assert len(warm) == 1 and workers() == warm
     dialog.close()
     layers = QgsProject.instance().mapLayers().values()
     maps = [found for found in layers if Path(found.source()).stem in ("by_name", "by_class")]
@@ -327,6 +340,7 @@ def batch(inputs):
 def disable_and_enable():
     count = len(registry.providerById("hyperloom").algorithms())
     assert utils.unloadPlugin("hyperloom") and not registry.providerById("hyperloom")
+    assert not workers()
     assert utils.loadPlugin("hyperloom") and utils.startPlugin("hyperloom")
     assert len(registry.providerById("hyperloom").algorithms()) == count and not offers()
     press_run(open_tool("pca", INPUT=layer("Indian Pines").id()))
