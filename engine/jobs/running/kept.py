@@ -15,10 +15,10 @@ from ....algorithms.graph.holdings import family, free_samples, held_bytes
 from ....algorithms.graph.remembered import Remembered
 from ....algorithms.graph.scene import Scene
 from ....catalog.common import MEMORY_MB
-from ...common.stamps import stamp
+from ...common.stamps import raster_stamps
 from ...common.workspace import Terms
 from ...reading.cube import Cube, CubeLayer, CubeReader
-from ...reading.mask import PolygonMask
+from ...reading.mask import Mask, PolygonMask
 from ...reading.screening import screened_layer
 
 
@@ -40,7 +40,9 @@ class Kept:
     def screened_layer(self, reader: CubeReader, terms: Terms, bands: str, seed: int) -> CubeLayer:
         identity = _identity(reader.cube), terms.bands, bands, seed
         if self._screened and identity == self._identity:
-            self._screened.value.reader.pixels = reader.pixels
+            layer = self._screened.value
+            layer.cube = layer.reader.cube = replace(layer.cube, files=reader.cube.files)
+            layer.reader.pixels = reader.pixels
             return self._screened.again()
         self.drop()
         screened = Remembered.of(lambda: screened_layer(reader, terms, bands, seed))
@@ -82,9 +84,14 @@ class Kept:
 
 def _identity(cube: Cube) -> object:
     """As text, in which a nodata value of NaN equals itself."""
-    mask = cube.mask
-    area = (mask.role, *shapely.to_wkb(mask.polygons)) if isinstance(mask, PolygonMask) else mask
-    return repr((replace(cube, mask=None), area)), [stamp(file) for file in cube.files]
+    described = replace(cube, mask=None, files=()), _area(cube.mask)
+    return repr(described), raster_stamps(cube.files)
+
+
+def _area(mask: Mask | None) -> object:
+    if isinstance(mask, PolygonMask):
+        return mask.role, *shapely.to_wkb(mask.polygons)
+    return mask and replace(mask, known=replace(mask.known, files=()))
 
 
 def _same_sample(one: Scene, other: Scene) -> bool:

@@ -178,6 +178,14 @@ def new_sidecar(site):
     )
 
 
+def sidecar_of_a_part(site):
+    """The VRT says nothing of it, but leaves out what it hides."""
+    path = mosaic(site.folder / "a.vrt", "cube.tif", extra="<UseMaskBand>true</UseMaskBand>")
+    steps = new_sidecar(site)
+    yield next(steps) | {"INPUT": path}
+    next(steps, None)
+
+
 def raster_mask(site):
     shown = np.ones(site.truth.shape, "uint8")
     yield {"MASK": write_raster(site.folder / "mask.tif", shown)}
@@ -195,7 +203,16 @@ def chunk_of_a_zarr(site):
 
 
 @pytest.mark.parametrize(
-    "change", [rewritten, part_of_a_mosaic, new_header, new_sidecar, raster_mask, chunk_of_a_zarr]
+    "change",
+    [
+        rewritten,
+        part_of_a_mosaic,
+        new_header,
+        new_sidecar,
+        sidecar_of_a_part,
+        raster_mask,
+        chunk_of_a_zarr,
+    ],
 )
 def test_a_change_to_any_file_is_seen(runs, change):
     steps = change(runs.site)
@@ -204,6 +221,16 @@ def test_a_change_to_any_file_is_seen(runs, change):
     next(steps, None)
     runs.checked(**given)
     assert not np.array_equal(before, read_raster(runs.site.folder / "odds.tif"), equal_nan=True)
+
+
+def test_statistics_beside_the_cube_are_no_change(runs):
+    runs.warm()
+    before = runs.layers()
+    with rasterio.open(runs.site.cube) as dataset:
+        dataset.stats()
+    assert (runs.site.folder / "cube.tif.aux.xml").is_file()
+    runs.checked()
+    assert before == runs.layers()
 
 
 def test_a_file_of_just_now_is_not_trusted(runs):

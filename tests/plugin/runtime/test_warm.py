@@ -1,5 +1,6 @@
 """The worker that stays between runs. test_faults.py has the runs that end badly."""
 
+import gc
 import os
 import shutil
 import signal
@@ -64,6 +65,8 @@ def test_a_second_run_reads_no_pixel_and_gives_the_same(inputs, engine, tmp_path
     engine.stop()
     first, odds = run("classify", inputs)[1], pixels(inputs["PROBABILITY"])
     (worker,) = children()
+    gc.collect()
+    assert Path(f"{cube}.aux.xml").is_file()  # the statistics of the layer that QGIS made of it
 
     def reads_cube(**changes):
         before = bytes_read(worker)
