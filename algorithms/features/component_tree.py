@@ -74,12 +74,8 @@ def max_tree(image: np.ndarray, valid: np.ndarray) -> Tree:
     values = image[valid]
     # NumPy's stable sort of short integers is a radix sort.
     order = pixels[np.argsort(values, kind="stable" if values.dtype == np.int16 else None)]
-    return ordered_tree(np.ascontiguousarray(image, np.float32), order)
-
-
-def ordered_tree(image: np.ndarray, order: np.ndarray) -> Tree:
-    """The tree of a float32 image whose flat pixel indices are sorted from the root outwards."""
-    nodes, parents, levels = _link(image.reshape(-1), image.shape[1], order)
+    flat = np.ascontiguousarray(image, np.float32).reshape(-1)
+    nodes, parents, levels = _link(flat, image.shape[1], order)
     return Tree(nodes.reshape(image.shape), parents, levels)
 
 

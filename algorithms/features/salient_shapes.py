@@ -13,6 +13,8 @@ import numpy as np
 from ..numerics.compiled import kernel
 from .tree_of_shapes import Shapes, tree_of_shapes
 
+U = np.uint32  # an index that numba need not test for being negative
+
 
 class Profile(NamedTuple):
     regions: np.ndarray  # int32 (rows, cols): each pixel's smallest salient shape, -1 for nodata
@@ -48,8 +50,15 @@ def saliency(shapes: Shapes, image: np.ndarray, valid: np.ndarray) -> np.ndarray
     sums[0] += frame_pixels * shapes.frame
     lengths = np.maximum(lengths, 1)
     # Ties go by position, since the shapes' numbers would change with the sign of the image.
-    order = seen[np.argsort((contrasts / lengths)[seen], kind="stable")]
+    order = seen[_stable_order((contrasts / lengths)[seen])]
     return _merge(shapes.parents, order, counts, sums) / lengths
+
+
+def _stable_order(keys: np.ndarray) -> np.ndarray:
+    """NumPy's stable sort of floats is slow. Ratios of small counts leave room for the place."""
+    bits = len(keys).bit_length()
+    packed = keys.view(np.int64) >> bits << bits | np.arange(len(keys))
+    return np.sort(packed) & (2**bits - 1)
 
 
 def salient_profile(image: np.ndarray, valid: np.ndarray, threshold: float) -> Profile:
@@ -74,22 +83,23 @@ def _survey(
     """Own pixels and their sum, contour length and its summed gradient, and shapes as first met."""
     counts, sums = np.zeros(len(parents)), np.zeros(len(parents))
     lengths, contrasts = np.zeros(len(parents)), np.zeros(len(parents))
-    seen, found = np.empty(len(parents), np.int32), 0
+    seen, found = np.empty(len(parents) + 1, np.int32), 0
     rows, cols = image.shape
     for row in range(rows):
         for col in range(cols):
-            node = faces[2 * row, 2 * col]
-            if node and not counts[node] and valid[row, col]:
-                seen[found] = node
-                found += 1
-            counts[node] += valid[row, col]
-            sums[node] += valid[row, col] * image[row, col]
+            if not valid[row, col]:
+                continue
+            node, grey = U(faces[2 * row, 2 * col]), image[row, col]
+            seen[found] = node
+            found += node != 0 and counts[node] == 0
+            counts[node] += 1
+            sums[node] += grey
             for y, x in ((row, col + 1), (row + 1, col)):
-                if y < rows and x < cols and valid[row, col] and valid[y, x]:
+                if y < rows and x < cols and valid[U(y), U(x)]:
                     # An edge lies in the smallest shape with both its pixels. It is on the
                     # contour of every smaller shape that holds one of them.
-                    other, both = faces[2 * y, 2 * x], faces[row + y, col + x]
-                    step = abs(image[row, col] - image[y, x])
+                    other, both = U(faces[U(2 * y), U(2 * x)]), U(faces[U(row + y), U(col + x)])
+                    step = abs(grey - image[U(y), U(x)])
                     for shape, weight in ((node, 1), (other, 1), (both, -2)):
                         lengths[shape] += weight
                         contrasts[shape] += weight * step
