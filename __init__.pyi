@@ -593,9 +593,9 @@ def mfasr(
     """Describe a region that follows the image's edges by a few training pixels, in four kinds of
     features at once.
 
-    The features are the spectrum, Gabor texture, morphological profiles and their differences.
-    It approximates the published method: the settings are Hyperloom's, the texture is that of
-    the Gabor tool, and large regions are thinned to 25 pixels.
+    The features are MNF components, Gabor texture, morphological profiles and their
+    differences. It approximates the published method: the settings are Hyperloom's, the texture
+    is that of the Gabor tool, and large regions are thinned to 12 pixels.
 
     input: Cube. A hyperspectral or multispectral raster.
     training: Training polygons or points. Labelled places, in any CRS.

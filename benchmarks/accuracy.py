@@ -2,8 +2,7 @@
 
     python benchmarks/accuracy.py [choosing] [papers] [--resume]
 
-The draws and the scoring are the reference scorer's, seeds 0 to 9. Tools run in this process, on
-one thread, so that their time is that of the method and not of starting Python.
+The draws and the scoring are the reference scorer's, seeds 0 to 9. The times need an idle machine.
 """
 
 from __future__ import annotations
@@ -12,13 +11,14 @@ import argparse
 import json
 import re
 import tempfile
-import time
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import rasterio
+import speed
 from methods import CHOOSING, PAPERS
 from reference import ROOT, judge
 
@@ -35,30 +35,41 @@ def measure(run: str, scene_name: str, protocol: str, resume: bool) -> dict[str,
         return json.loads(record.read_text())
     tool, *settings = run.split()
     scene = judge.open_scene(scene_name, TEN_CLASSES if protocol == "pixels:50" else ())
-    accuracies, seconds = [], []
+    accuracies = []
     for seed in range(10):
         samples, test = judge.draw(scene.labels, protocol, seed)
         with tempfile.TemporaryDirectory() as name, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             training, output = Path(name, "training.gpkg"), Path(name, "map.tif")
             judge.write_training(scene, samples, training)
-            start = time.process_time()
             getattr(hyperloom, tool)(
                 input=scene.cube, training=training, class_field="class", output=output, threads=1,
                 **dict(setting.split("=") for setting in settings),
             )  # fmt: skip
-            seconds.append(time.process_time() - start)
             with rasterio.open(output) as mapped:
                 accuracies.append(judge.accuracy(scene.labels[test], mapped.read(1)[test])["oa"])
-    result = {
-        "oa": np.mean(accuracies),
-        "spread": np.std(accuracies),
-        "seconds": np.median(seconds),
-    }
+    result = {"oa": np.mean(accuracies), "spread": np.std(accuracies)}
     MEASURED.mkdir(parents=True, exist_ok=True)
     record.write_text(json.dumps(result))
     print(scene_name, protocol, run, f"{result['oa']:.2f}", flush=True)
     return result
+
+
+def standard_seconds(run: str, resume: bool) -> float:
+    """Of one whole process on the standard scene. The draws above have compiled its code."""
+    record = MEASURED / f"standard {run}.json"
+    if not (resume and record.exists()):
+        files = *standard_scene(), MEASURED / "standard" / "map.tif"
+        seconds = speed.measure(speed.command(as_command(run).strip("`"), *files))[0]
+        record.write_text(json.dumps(seconds))
+        print(run, f"{seconds:.1f} s", flush=True)
+    return json.loads(record.read_text())
+
+
+@cache
+def standard_scene() -> tuple[Path, Path]:
+    (MEASURED / "standard").mkdir(parents=True, exist_ok=True)
+    return speed.make_scene(MEASURED / "standard", 1000, None, spread=False)
 
 
 def as_command(run: str) -> str:
@@ -66,13 +77,12 @@ def as_command(run: str) -> str:
 
 
 def choosing(resume: bool) -> Iterator[list[str]]:
-    yield ["Space enters", "Neighbourhood", "Run", "Fields", "Seconds", "City", "Seconds"]
+    yield ["Space enters", "Neighbourhood", "Run", "Fields", "City", "Seconds"]
     for when, neighbourhood, run in CHOOSING:
         row = [when, neighbourhood, as_command(run)]
         for scene in ("indian_pines", "hymap_berlin"):
-            result = measure(run, scene, "polygons:3", resume)
-            row += [f"{result['oa']:.1f}", f"{result['seconds']:.1f}"]
-        yield row
+            row.append(f"{measure(run, scene, 'polygons:3', resume)['oa']:.1f}")
+        yield [*row, f"{standard_seconds(run, resume):.0f}"]
 
 
 def papers(resume: bool) -> Iterator[list[str]]:

@@ -1,93 +1,154 @@
-"""The main stages on one thread and on two, each beside its floor.
+"""Where a whole run's time goes, from starting Python to its exit, each part beside its floor.
 
-    python benchmarks/stages.py
+    python benchmarks/stages.py [TOOL ...]
 
-The scene is the standard 1000 x 1000 x 200. A floor is the time to copy the file from the page
-cache, or the stage's arithmetic at the measured rate of float32 matrix products.
+The scene is the standard 1000 x 1000 x 200, and the run is the median of three. The floor of
+starting is the import of the libraries alone. That of reading is a copy of the file from the page
+cache. Any other is the stage's arithmetic at the measured rate of float32 matrix products.
 """
 
 from __future__ import annotations
 
+import builtins
+import importlib
+import json
+import subprocess
+import sys
 import tempfile
+import threading
 import time
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from speed import make_scene
-
-from hyperloom.algorithms.automatic.classify import classify
-from hyperloom.algorithms.graph.compute import read
-from hyperloom.algorithms.graph.layer import Layer
-from hyperloom.algorithms.graph.schedule import margins
-from hyperloom.algorithms.numerics.parallel import each, threads
-from hyperloom.algorithms.recipes.three_stage import threestage
-from hyperloom.engine.common.sources import RasterInput, VectorInput
-from hyperloom.engine.common.workspace import Workspace
-from hyperloom.engine.reading.labels import read_labels
-from hyperloom.engine.reading.screening import open_unscreened, screened_layer
-from hyperloom.engine.reading.training import training_data
+TOOLS = ("classify", "threestage", "dualspatial", "saliencymk")
+STARTING, READING = "Python, imports and loading compiled code", "Reading and projecting the cube"
+PARTS = {
+    "algorithms.numerics.compiled:_ForgivingCache.load_overload": STARTING,
+    "engine.jobs.classify:open_cube": "Opening and screening",
+    "engine.jobs.classify:read_training": "Reading the labels, and choosing the ground",
+    "engine.jobs.classify:make_maps": "Choosing classes, and writing",
+    "engine.jobs.classify:run": "Fitting",
+}
 
 
-def seconds(work: Callable[[], object]) -> tuple[float, float]:
-    """The median of five runs on one thread, and on two."""
-    times = np.zeros((5, 2))
-    for run, count in np.ndindex(times.shape):
-        with threads(count + 1):
-            start = time.perf_counter()
-            work()
-            times[run, count] = time.perf_counter() - start
-    one, two = np.median(times, axis=0)
-    return one, two
+def operations(layer: Any) -> float:
+    """Multiplications and additions for one pixel, as the formula has them; 0 if it has none."""
+    stage, bands = layer.stage, [source.bands for source in layer.inputs]
+    formulas: dict[str, Callable[[], float]] = {
+        "projection": lambda: 2 * bands[0] * layer.bands,
+        "spectral_shape": lambda: 2 * bands[0] * layer.bands,
+        "nsw": lambda: (
+            2 * (2 * stage.radius + 1) ** 2 * bands[0] + 2 * (stage.radius + 1) ** 2 * bands[1]
+        ),
+        "svm": lambda: 2 * stage.coefficients.shape[1] * (sum(bands) + layer.bands),
+        "kernel_ridge": lambda: 2 * len(stage.coefficients) * (sum(bands) + layer.bands),
+        "kpca": lambda: 2 * len(stage.axes) * (bands[0] + layer.bands),
+        "stv": lambda: 24 * stage.iterations * layer.bands,
+        "tv_denoise": lambda: 24 * stage.iterations * layer.bands,
+        "random_walker": lambda: 20 * 7 * (stage.steps / 2) ** 0.5 * layer.bands,
+        "patch_mean": lambda: 6 * 7 * layer.bands,  # six sweeps
+    }
+    return formulas.get(getattr(stage, "kind", ""), lambda: 0)()
 
 
-def operations(layer: Layer) -> float:
-    """Multiplications and additions for one pixel, as the formula has them."""
-    stage: Any = layer.stage
-    bands = [source.bands for source in layer.inputs]
-    if stage.kind == "projection":
-        return 2 * bands[0] * layer.bands
-    if stage.kind == "nsw":
-        return 2 * ((2 * stage.radius + 1) ** 2 * bands[0] + (stage.radius + 1) ** 2 * bands[1])
-    if stage.kind == "svm":
-        pairs, vectors = stage.coefficients.shape
-        return 2 * vectors * (sum(bands) + pairs) + layer.bands**3 / 3
-    if stage.kind == "kernel_ridge":
-        return 2 * len(stage.coefficients) * (sum(bands) + layer.bands)
-    if stage.kind == "stv":
-        return 24 * stage.iterations * layer.bands
-    return 6 * 7 * layer.bands if stage.kind == "patch_mean" else 0  # six sweeps
+class Clock:
+    """Gives each moment of the main thread to the innermost part that it is in."""
+
+    def __init__(self) -> None:
+        self.seconds: Counter[str] = Counter()
+        self.operations: Counter[str] = Counter()
+        self.parts, self._since = [STARTING], time.perf_counter()
+
+    def watch(self, owner: Any, name: str, part_of: Callable[..., str]) -> None:
+        function = getattr(owner, name)
+
+        def timed(*arguments: Any, **keywords: Any) -> Any:
+            if threading.current_thread() is not threading.main_thread():
+                return function(*arguments, **keywords)
+            self.tick()
+            self.parts.append(part_of(*arguments) or self.parts[-1])
+            try:
+                return function(*arguments, **keywords)
+            finally:
+                self.tick()
+                self.parts.pop()
+
+        setattr(owner, name, timed)
+
+    def tick(self) -> None:
+        before, self._since = self._since, time.perf_counter()
+        self.seconds[self.parts[-1]] += self._since - before
 
 
-def stage_rows(result: Layer, rate: float) -> Iterator[tuple[str, float, float, float]]:
-    """The costliest layer of each kind."""
-    layers = sorted((layer for layer in margins([result]) if layer.inputs), key=operations)
-    for kind, layer in {layer.stage.kind: layer for layer in layers if operations(layer)}.items():
-        work = partial(layer.stage.apply, *(read(source) for source in layer.inputs))
-        yield f"`{kind}`", *seconds(work), operations(layer) * layer.scene.whole.area / rate
+def run_watched(arguments: list[str]) -> None:
+    from hyperloom.engine.interfaces import cli, process
+
+    clock = Clock()
+    clock.watch(builtins, "__import__", lambda *_: STARTING)
+    process.prepare_process()
+    for place, part in PARTS.items():
+        module, _, path = place.partition(":")
+        *holders, name = path.split(".")
+        owner = importlib.import_module(f"hyperloom.{module}")
+        clock.watch(getattr(owner, holders[0]) if holders else owner, name, lambda *_, p=part: p)
+    compute = importlib.import_module("hyperloom.algorithms.graph.compute")
+
+    def mapping(name: str, layers: list[Any]) -> str:
+        if clock.parts[-1] != PARTS["engine.jobs.classify:make_maps"]:
+            return ""
+        clock.operations.update({(name, id(layer)): operations(layer) for layer in layers})
+        return name
+
+    for owner, name in ((compute.Layer, "apply"), (compute, "_by_strips")):
+        clock.watch(owner, name, lambda layer, *_: mapping(f"`{layer.stage.kind}`", [layer]))
+    clock.watch(compute, "_run_stream", lambda _, stream, __: mapping(READING, list(stream)))
+    cli.main(arguments)
+    clock.tick()
+    totals: Counter[str] = Counter()
+    for (part, _), count in clock.operations.items():
+        totals[part] += count
+    print(json.dumps([clock.seconds, totals]))
+
+
+def seconds_of(work: Callable[[], Any]) -> tuple[float, Any]:
+    """The median run of three, and its result."""
+    runs = [(time.perf_counter(), work(), time.perf_counter()) for _ in range(3)]
+    return sorted(((end - start, result) for start, result, end in runs), key=lambda r: r[0])[1]
 
 
 def main() -> None:
-    square = np.ones((1000, 1000), np.float32)
-    one, two = seconds(lambda: each(lambda _: square @ square, range(40)))
-    rate = 40 * 2e9 / two
-    print(f"Matrix products: {rate / 1e9:.0f} GFLOP/s, {one / two:.2f} times one thread's.\n")
-    with Workspace() as workspace:
-        folder = Path(workspace.enter_context(tempfile.TemporaryDirectory()))
-        path, training = make_scene(folder, 1000, None, spread=False)
-        cube = screened_layer(open_unscreened(RasterInput(str(path)), workspace), workspace.terms)
-        found = read_labels([VectorInput(str(training))], "class", cube.cube.grid)
-        data = training_data(found, cube)
-        rows = [("Reading", *seconds(partial(read, cube)), seconds(path.read_bytes)[0])]
-        for method in (threestage, classify):
-            timed = stage_rows(method(data.cube, data.training), rate)
-            rows += [(f"{name} of `{method.__name__}`", *times) for name, *times in timed]
-    print("| Stage | One thread | Two | Speed-up | Floor |\n| --- | ---: | ---: | ---: | ---: |")
-    for name, one, two, floor in rows:
-        print(f"| {name} | {one:.2f} | {two:.2f} | {one / two:.2f} | {floor:.2f} |")
+    import numpy as np
+    from speed import command, make_scene
+
+    square = np.ones((2000, 2000), np.float32)
+    rate = 2 * 2000**3 / seconds_of(lambda: square @ square)[0]
+    libraries = [sys.executable, "-c", "import numba, rasterio, shapely"]
+    with tempfile.TemporaryDirectory() as name:
+        cube, training = make_scene(Path(name), 1000, None, spread=False)
+        buffer = bytearray(2**22)
+
+        def copy() -> None:
+            with cube.open("rb", buffering=0) as file:
+                while file.readinto(buffer):
+                    continue
+
+        floors = {STARTING: seconds_of(lambda: subprocess.run(libraries))[0]}
+        floors[READING] = seconds_of(copy)[0]
+        print(f"Matrix products: {rate / 1e9:.0f} GFLOP/s.")
+        for tool in sys.argv[1:] or TOOLS:
+            given = [*command(tool, cube, training, Path(name, "map.tif"))[1:], "--quiet"]
+            watched = [sys.executable, __file__, "--watched", *given]
+            whole, printed = seconds_of(lambda run=watched: subprocess.check_output(run))
+            seconds, counts = json.loads(printed.splitlines()[-1])
+            seconds[STARTING] += whole - sum(seconds.values())  # before the clock, and the exit
+            print(f"\n| `{tool}` | Seconds | Floor |\n| --- | ---: | ---: |")
+            for part, spent in seconds.items():
+                floor = floors.get(part, 0) + counts.get(part, 0) * 1e6 / rate
+                print(f"| {part} | {spent:.2f} | {f'{floor:.2f}' if floor else ''} |")
+            print(f"| In all | {whole:.2f} | |")
 
 
 if __name__ == "__main__":
-    main()
+    run_watched(sys.argv[2:]) if sys.argv[1:2] == ["--watched"] else main()

@@ -185,9 +185,9 @@ TOOLS = (
         "Multiple-feature adaptive sparse representation",
         help="Describe a region that follows the image's edges by a few training pixels, in four "
         "kinds of features at once.\n\n"
-        "The features are the spectrum, Gabor texture, morphological profiles and their "
+        "The features are MNF components, Gabor texture, morphological profiles and their "
         "differences. It approximates the published method: the settings are Hyperloom's, the "
-        "texture is that of the Gabor tool, and large regions are thinned to 25 pixels.",
+        "texture is that of the Gabor tool, and large regions are thinned to 12 pixels.",
         recipe="recipes.sparse:mfasr",
         settings=(
             window(17, "The most pixels a side that a region spans; odd.", 31),

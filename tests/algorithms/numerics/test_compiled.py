@@ -51,3 +51,16 @@ def test_the_cache_of_an_older_file_of_the_same_size_and_date_is_not_used(tmp_pa
         file.write_text(f"{source}# {version}\n")
         os.utime(file, (0, 0))
         assert cache_hits(tmp_path / "cache", tmp_path) == 0
+
+
+def test_a_warm_run_loads_its_kernels_without_the_compiler_or_scipy(site):
+    script = (
+        "import sys; from hyperloom.engine.interfaces.cli import main; "
+        "assert not main('classify --input cube.tif --training training.gpkg --class-field class "
+        "--output map.tif'.split()); print({'scipy.linalg', 'sklearn'} & set(sys.modules))"
+    )
+    for _ in range(2):
+        printed = subprocess.check_output(
+            [sys.executable, "-c", script], cwd=site.folder, text=True
+        )
+    assert printed.splitlines()[-1] == "set()"
