@@ -103,9 +103,9 @@ def _survey(
                     for shape, weight in ((node, 1), (other, 1), (both, -2)):
                         lengths[shape] += weight
                         contrasts[shape] += weight * step
-    for node in range(len(parents) - 1, 0, -1):
-        lengths[parents[node]] += lengths[node]
-        contrasts[parents[node]] += contrasts[node]
+    for child in range(len(parents) - 1, 0, -1):
+        lengths[parents[child]] += lengths[child]
+        contrasts[parents[child]] += contrasts[child]
     return counts, sums, lengths, contrasts, seen[:found]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...algorithms.graph.layer import Source
 from ...algorithms.graph.scene import Scene
 from ...algorithms.graph.tiles import Tile, Window
-from ...algorithms.numerics.compiled import kernel
+from ...algorithms.numerics.compiled import bare_kernel
 from ...algorithms.numerics.parallel import each, spans
 from ..common.grid import Grid
 from ..common.sources import RasterInput
@@ -123,7 +123,7 @@ class CubeLayer(Source):
         self.cube, self.reader, self._blocks = reader.cube, reader, blocks
 
 
-@kernel
+@bare_kernel
 def _convert(
     raw: np.ndarray,
     indices: np.ndarray,
@@ -135,7 +135,9 @@ def _convert(
 ) -> None:
     """Pick and scale the bands, and clear ``valid`` where any of them is missing."""
     rows, cols, bands = values.shape
-    in_order = (indices == np.arange(bands)).all()
+    in_order = True
+    for band in range(bands):
+        in_order &= indices[band] == band
     scale, offset = scales[0], scales[1]
     for row in range(rows):
         for col in range(cols):
