@@ -30,7 +30,7 @@ class Projection(PixelStage):
         require(self.axes.ndim == 2 and self.mean.shape == self.axes.shape[:1] == bands, "axes")
 
     def transform(self, *pixels: np.ndarray) -> np.ndarray:
-        return (pixels[0] - self.mean) @ self.axes
+        return (pixels[0] - self.mean if self.mean.any() else pixels[0]) @ self.axes
 
 
 def covariance(pixels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
