@@ -89,5 +89,6 @@ def _paths(dataset: DatasetReader, tag: str, xml: str) -> list[str]:
             before, file, after = name.split('"') if name.count('"') == 2 else ("", name, "")
             file = stored.beside(own, file)
             name = f'{before}"{file}"{after}' if before else file
-        paths.append(name)
+        if not re.match(r"<|(https?|ftp)://", name):  # a VRT written out, or one for GDAL to fetch
+            paths.append(name)
     return paths

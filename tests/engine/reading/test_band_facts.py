@@ -1,5 +1,7 @@
 """Wavelengths, bad bands, scales and nodata reach the cube from wherever they were put."""
 
+import html
+
 import numpy as np
 import pytest
 import rasterio
@@ -198,3 +200,10 @@ def test_band_names_in_a_legacy_code_page(raw, caplog):
     header.write_bytes(header.read_text().encode("cp1252"))
     assert survey(RasterInput(str(header))).bands[0].name == "bl\u00e9"
     assert "save it as UTF-8" in caplog.text
+
+
+def test_a_vrt_written_out_inside_another(site, clean_map):
+    inner = mosaic(site.folder / "inner.vrt", site.cube).read_text().replace('VRT="1"', 'VRT="0"')
+    outer = mosaic(site.folder / "outer.vrt", html.escape(inner))
+    outer.write_text(outer.read_text().replace('VRT="1"', 'VRT="0"'))
+    assert (site.classify(input=outer).map == clean_map).all()
