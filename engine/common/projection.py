@@ -52,7 +52,9 @@ def own_degrees(crs: CRS) -> CRS | None:
         described = crs.to_dict(projjson=True)
         while "base_crs" not in described:
             described = described.get("source_crs") or described["components"][0]
-        return CRS.from_dict({"type": "GeodeticCRS", **described["base_crs"]})
+        base = described["base_crs"]
+        is_geographic = base["coordinate_system"]["subtype"] == "ellipsoidal"
+        return CRS.from_dict({"type": "GeographicCRS" if is_geographic else "GeodeticCRS", **base})
     return None
 
 

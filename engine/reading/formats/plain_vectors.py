@@ -31,6 +31,11 @@ class Plain:
 @contextmanager
 def plain_form(title: str, path: str) -> Iterator[Plain]:
     suffix = os.path.splitext(path)[1].lower()
+    if suffix == ".kmz" and (inner := _kml_in(path)):  # not every GDAL unpacks one by itself
+        with tempfile.TemporaryDirectory() as folder:
+            (unpacked := Path(folder, "doc.kml")).write_bytes(inner)
+            yield Plain(str(unpacked))
+        return
     is_text = suffix in (*table.SUFFIXES, *JSON_SUFFIXES)
     content = stored.first_bytes(path, MOST_TEXT_BYTES) if is_text else b""
     if not content:
@@ -70,6 +75,13 @@ def plain_path(path: str) -> Iterator[str]:
         for part in file.parent.glob(glob.escape(file.stem) + ".*"):
             Path(folder, part.name.replace("!", "_")).symlink_to(part)
         yield str(Path(folder, file.name.replace("!", "_")))
+
+
+def _kml_in(path: str) -> bytes:
+    """Nothing, unless it is the archive's only one."""
+    archive = f"/vsizip/{{{path}}}"
+    names = [name for name in stored.files_in(archive) if name.lower().endswith(".kml")]
+    return stored.first_bytes(f"{archive}/{names[0]}", MOST_TEXT_BYTES) if len(names) == 1 else b""
 
 
 def _check_json(title: str, text: str) -> None:
