@@ -19,7 +19,7 @@ from .graph.compute import values_at
 from .graph.layer import Self
 from .graph.scene import SAMPLE_PIXELS, SMALL_SCENE, sampled_scene
 from .graph.tiles import Tile, Window
-from .numerics.distances import squared_distances
+from .numerics.distances import nearest_squares, squared_distances
 from .numerics.parallel import each, spans
 from .training import Training
 
@@ -48,7 +48,7 @@ def on_labelled_ground(cube: Self, training: Training) -> tuple[Self, Training]:
     def nearest(tile: Tile) -> np.ndarray:
         def part(rows: slice) -> np.ndarray:
             pixels = scaling.transform(tile.values[rows].reshape(-1, cube.bands))
-            return squared_distances(pixels, spectra).min(axis=1)
+            return nearest_squares(pixels, spectra)
 
         parts = each(part, spans(len(tile.valid), math.ceil(2048 / tile.valid.shape[1])))
         return np.where(tile.valid, np.concatenate(parts).reshape(tile.valid.shape), np.inf)

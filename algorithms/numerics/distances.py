@@ -11,3 +11,10 @@ def squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     squares += np.einsum("ij,ij->i", first, first)[:, None]
     squares += np.einsum("ij,ij->i", second, second)
     return np.maximum(squares, 0, out=squares)
+
+
+def nearest_squares(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The least of each row of ``squared_distances``, with fewer passes over them all."""
+    parts = (-2 * second) @ first.T
+    parts += np.einsum("ij,ij->i", second, second)[:, None]
+    return np.maximum(parts.min(axis=0) + np.einsum("ij,ij->i", first, first), 0)

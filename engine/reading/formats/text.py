@@ -43,6 +43,8 @@ def warn_of_code_page(title: str, remedy: str) -> None:
 
 def number(text: object) -> float | None:
     """A lone comma is a decimal one. Thousands may be marked wherever that is not ambiguous."""
+    if text is None or isinstance(text, float):
+        return text
     plain = unicodedata.normalize("NFKC", str(text)).strip("{}\"' \t\n").replace("\u2212", "-")
     grouped = re.fullmatch(r"([+-]?\d{1,3}([ ,.'\u2019])\d{3}(?:\2\d{3})*)((?!\2)[.,]\d+)?", plain)
     if grouped and (grouped[2] not in ".," or grouped[3] or plain.count(grouped[2]) > 1):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 from .text import finite
 
@@ -22,17 +23,27 @@ IN_NAME = re.compile(
 
 
 def nanometres(value: object, units: str) -> float | None:
-    number, unit = finite(value), units.strip("{}\"' ").casefold()
-    if number is None or not 1e-12 < number < 1e12 or unit.startswith("index"):
+    number = finite(value) if value else None
+    factor, product = _unit(units)
+    if number is None or not 1e-12 < number < 1e12 or factor == 0:
         return None
-    for name, product in INVERSES.items():
-        if re.match(name, unit):
-            return round(product / number, 6)
-    factor = next((size for name, size in LENGTHS.items() if re.match(name, unit)), None)
+    if product:
+        return round(product / number, 6)
     # Headers often say micrometres of a list in nanometres, or the reverse.
     if factor is None or (factor in (1, 1e3) and not SHORTEST <= number * factor < LONGEST):
         factor = 1e3 if number < SHORTEST else 1.0
     return round(number * factor, 6) or None
+
+
+@lru_cache(64)
+def _unit(text: str) -> tuple[float | None, float | None]:
+    """Its entry in ``LENGTHS`` and that in ``INVERSES``. An index has the length 0."""
+    unit = text.strip("{}\"' ").casefold()
+    length, inverse = (
+        next((size for name, size in table.items() if re.match(name, unit)), None)
+        for table in (LENGTHS | {"index": 0}, INVERSES)
+    )
+    return length, inverse
 
 
 def in_name(name: str | None) -> float | None:
