@@ -17,7 +17,7 @@ from ..features.domain_transform import first_decay
 from ..graph.layer import Layer, fitted_once
 from ..graph.stage import Stage, require
 from ..graph.tiles import Tile
-from ..numerics.compiled import kernel
+from ..numerics.compiled import bare_kernel, kernel
 from ..numerics.lanes import (
     WIDTH,
     load,
@@ -55,11 +55,7 @@ class PatchMean(Stage):
         (rows, cols, bands), valid = tiles[0].values.shape, tiles[0].valid
         across, down = each(lambda pair: self._shares(*pair), _both_ways(tiles[1].values, valid))
         result = np.empty((rows, cols, bands + -bands % WIDTH), np.float32)
-
-        def widen(lines: slice) -> None:
-            result[lines, :, :bands], result[lines, :, bands:] = tiles[0].values[lines], 0
-
-        each(widen, spans(rows, LINES))
+        each(lambda lines: _widen(tiles[0].values[lines], result[lines]), spans(rows, LINES))
         for _ in range(PASSES):
             _sweep_all(result, across, result.strides[0] // 4, result.strides[1] // 4)
             _sweep_all(result, down, result.strides[1] // 4, result.strides[0] // 4)
@@ -116,6 +112,17 @@ def _sweep_all(values: np.ndarray, shares: np.ndarray, between: int, along: int)
             _sweep(values, lines.start * between + group, between, along, shares[lines])
 
     each(work, spans(len(shares), LINES))
+
+
+@bare_kernel
+def _widen(values: np.ndarray, wide: np.ndarray) -> None:
+    """NumPy copies so few bands at a time slowly."""
+    rows, cols, bands = values.shape
+    for row in range(rows):
+        for col in range(cols):
+            store(wide, (row * cols + col + 1) * wide.shape[2] - WIDTH, 0)
+            for band in range(bands):
+                wide[row, col, band] = values[row, col, band]
 
 
 @kernel

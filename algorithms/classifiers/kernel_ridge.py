@@ -47,7 +47,7 @@ class KernelRidge(PixelStage):
     """One input for each view."""
 
     kind = "kernel_ridge"
-    batch = 4096
+    batch = 8192
     classes: Names
     offsets: tuple[np.ndarray, ...]
     metrics: tuple[np.ndarray, ...]  # (bands, bands), with the kernel's width folded in
@@ -71,8 +71,7 @@ class KernelRidge(PixelStage):
 
     def scores(self, views: Sequence[np.ndarray]) -> np.ndarray:
         """(pixels, classes): estimates of the class indicators, less one over the classes."""
-        coefficients = in_whole_rows(in_whole_rows(self.coefficients).T)
-        return self._weighed(views, coefficients)[:, : len(self.classes)]
+        return self._weighed(views, self._by_class)[:, : len(self.classes)]
 
     def similarities(self, views: Sequence[np.ndarray]) -> np.ndarray:
         """The kernel, as (pixels, centres)."""
@@ -86,6 +85,10 @@ class KernelRidge(PixelStage):
     def _placed(self, views: Sequence[np.ndarray]) -> tuple[np.ndarray, ...]:
         parts = zip(views, self.offsets, self.metrics, strict=True)
         return tuple((pixels - offset) @ metric for pixels, offset, metric in parts)
+
+    @cached_property
+    def _by_class(self) -> np.ndarray:
+        return in_whole_rows(in_whole_rows(self.coefficients).T)
 
     @cached_property
     def _rows(self) -> np.ndarray:

@@ -185,12 +185,13 @@ def sample_of(reader: CubeReader) -> tuple[np.ndarray, np.ndarray]:
         allowed = reader.allowed(window)
         if not allowed.any():
             return 0
-        values = reader.raw(window, allowed)[allowed]
-        good = np.abs(values) < LARGEST_VALUE
+        values = reader.raw(window, allowed)
+        values = values.reshape(allowed.size, -1) if allowed.all() else values[allowed]
+        good = (values < LARGEST_VALUE) & (values > -LARGEST_VALUE)
         for low, high in ranges:
             good &= ~((values >= low) & (values <= high))
         zero_is_data = not cube.zero_is_nodata or len(cube.all_bands) == 1
-        present = np.flatnonzero((good & ((values != 0) | zero_is_data)).any(axis=1))
+        present = np.flatnonzero((good if zero_is_data else good & (values != 0)).any(axis=1))
         if len(present):
             # A small scene is one window, and is judged in full.
             whole = window.shape == cube.grid.shape
