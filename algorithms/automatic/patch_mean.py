@@ -45,7 +45,7 @@ class PatchMean(Stage):
         return math.ceil(min(2 * self.reach, 16 + 0.2 * self.reach))
 
     def scratch(self, *bands: int) -> int:
-        return 8 + -bands[0] % WIDTH
+        return 8 + 2 * bands[1] + -bands[0] % WIDTH
 
     def check(self, *bands: int) -> None:
         require(len(bands) == 2 and 0 < self.reach <= 500, "the reach of a patch")
