@@ -58,7 +58,7 @@ class Clock:
 
     def __init__(self) -> None:
         self.seconds: Counter[str] = Counter()
-        self.operations: Counter[str] = Counter()
+        self.operations: dict[tuple[str, int], float] = {}  # by part and layer
         self.parts, self._since = [STARTING], time.perf_counter()
 
     def watch(self, owner: Any, name: str, part_of: Callable[..., str]) -> None:
@@ -98,11 +98,19 @@ def run_watched(arguments: list[str]) -> None:
     def mapping(name: str, layers: list[Any]) -> str:
         if clock.parts[-1] != PARTS["engine.jobs.classify:make_maps"]:
             return ""
-        clock.operations.update({(name, id(layer)): operations(layer) for layer in layers})
+        clock.operations |= {(name, id(layer)): operations(layer) for layer in layers}
         return name
 
-    for owner, name in ((compute.Layer, "apply"), (compute, "_by_strips")):
-        clock.watch(owner, name, lambda layer, *_: mapping(f"`{layer.stage.kind}`", [layer]))
+    def of_chain(last: Any, given: Any = None, *_: Any) -> str:
+        """Layers of single pixels that are computed together are timed together."""
+        layers = [last]
+        for layer in layers if isinstance(given, dict) else ():
+            layers += [source for source in layer.inputs if source not in given]
+        costly = sorted({f"`{layer.stage.kind}`" for layer in layers if operations(layer)})
+        return mapping(" and ".join(costly) or f"`{last.stage.kind}`", layers)
+
+    clock.watch(compute.Layer, "apply", of_chain)
+    clock.watch(compute, "_by_strips", of_chain)
     clock.watch(compute, "_run_stream", lambda _, stream, __: mapping(READING, list(stream)))
     cli.main(arguments)
     clock.tick()
