@@ -1,0 +1,1 @@
+"""Deep networks: trained with PyTorch, applied without it."""

@@ -1,0 +1,5 @@
+"""The Set up group."""
+
+from . import data, engine
+
+TOOLS = (*engine.TOOLS, *data.TOOLS)

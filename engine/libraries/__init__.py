@@ -1,0 +1,1 @@
+"""Spectral libraries, brought to a cube's bands."""

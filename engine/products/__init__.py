@@ -1,0 +1,1 @@
+"""What sensors deliver, turned into cubes."""
