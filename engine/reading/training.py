@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,7 +33,13 @@ class TrainingData:
 
 
 def training_data(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
-    found = _on_valid_pixels(found, cube)
+    data = as_training(_on_valid_pixels(found, cube), cube)
+    cube, training = on_labelled_ground(cube, data.training)
+    return replace(data, cube=cube, training=training)
+
+
+def as_training(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
+    """Of pixels that are known to be valid. The cube's sample stays where it is."""
     present, first = np.unique(found.labels, return_index=True)
     for label, entry in enumerate(found.legend.classes):
         if label not in present:
@@ -59,8 +65,7 @@ def training_data(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
         log.info(
             "Keeping %s pixels a class at most, spread over its polygons.", f"{MOST_PER_CLASS:,}"
         )
-    cube, training = on_labelled_ground(cube, training.thinned(MOST_PER_CLASS))
-    return TrainingData(cube, training, legend, found.origins, found.named)
+    return TrainingData(cube, training.thinned(MOST_PER_CLASS), legend, found.origins, found.named)
 
 
 def seeds_among(found: LabelledPixels, cube: CubeLayer, legend: Legend) -> Seeds:
@@ -82,7 +87,7 @@ def seeds_among(found: LabelledPixels, cube: CubeLayer, legend: Legend) -> Seeds
 
 
 def _on_valid_pixels(found: LabelledPixels, cube: CubeLayer) -> LabelledPixels:
-    valid = _valid_at(cube, found.pixels)
+    valid = valid_at(cube, found.pixels)
     if not valid.all():
         lost = len(np.unique(found.groups)) - len(np.unique(found.groups[valid]))
         log.warning(
@@ -92,7 +97,7 @@ def _on_valid_pixels(found: LabelledPixels, cube: CubeLayer) -> LabelledPixels:
     return found.subset(valid)
 
 
-def _valid_at(layer: Source, pixels: np.ndarray) -> np.ndarray:
+def valid_at(layer: Source, pixels: np.ndarray) -> np.ndarray:
     if layer.scene.is_small:
         return read(layer).valid.ravel()[pixels]
     rows, cols = np.divmod(pixels, layer.scene.shape[1])

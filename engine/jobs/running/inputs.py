@@ -38,21 +38,21 @@ def open_cube(job: Job, name: str = "INPUT") -> CubeLayer:
 
 
 def read_training(job: Job, cube: CubeLayer) -> TrainingData:
-    data = training_data(_labels(job, cube), cube)
+    data = training_data(labelled_pixels(job, cube), cube)
     return replace(data, cube=job.kept.with_earlier_fits(data.cube)) if job.kept else data
 
 
 def read_seeds(job: Job, cube: CubeLayer, legend: Legend) -> Seeds:
     """The optional TRAINING of a job whose classes are already fixed."""
     if job["TRAINING"]:
-        return seeds_among(_labels(job, cube), cube, legend)
+        return seeds_among(labelled_pixels(job, cube), cube, legend)
     if job["MORE_TRAINING"]:
         more, first = job.called("MORE_TRAINING"), job.called("TRAINING")
         raise HyperloomError(f"{more} adds to {first}. Give the first layer as {first}.")
     return Seeds(cube.scene)
 
 
-def _labels(job: Job, cube: CubeLayer) -> LabelledPixels:
+def labelled_pixels(job: Job, cube: CubeLayer) -> LabelledPixels:
     job.feedback.step("Reading the training data", job.feedback.percent + 3, seconds=1)
     sources = [job["TRAINING"], *(job["MORE_TRAINING"] or ())]
     return read_labels(sources, job["CLASS_FIELD"], cube.cube.grid)
