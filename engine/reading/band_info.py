@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 CALLED = {
     "wavelength": "wavelengths", "flagged": "bad bands", "gain": "gains", "offset": "offsets",
-    "divisor": "reflectance scale factor", "nodata": "nodata value",
+    "divisor": "reflectance scale factor", "nodata": "nodata value", "width": "band widths",
 }  # fmt: skip
 # No measurement is this large, and fill values such as 3.4e38 are often declared imprecisely.
 LARGEST_VALUE = 1e18
@@ -38,6 +38,7 @@ class Band:
     scale: float = 1.0
     offset: float = 0.0
     nodata: tuple[float, ...] = ()
+    width: float | None = None  # at half its height (FWHM), in nanometres
 
     @property
     def name(self) -> str:
@@ -48,7 +49,7 @@ def describe_bands(
     title: str, dataset: DatasetReader, statements: Sequence[Statement]
 ) -> tuple[Band, ...]:
     """Each fact from the first statement that has it, with a warning if a later one differs."""
-    names, wavelengths, flags, gains, offsets, divisors, nodata = (
+    names, wavelengths, flags, gains, offsets, divisors, nodata, widths = (
         _settled(title, fact, statements, dataset.count) for fact in ("name", *CALLED)
     )
     gains = [1.0 if gain is None else gain for gain in gains]
@@ -62,7 +63,7 @@ def describe_bands(
         Band(
             at + 1, names[at] or "", wavelengths[at], bool(flags[at]), role is ColorInterp.alpha,
             gains[at] / divisor, (offsets[at] or 0.0) / divisor,
-            () if nodata[at] is None else (nodata[at],),
+            () if nodata[at] is None else (nodata[at],), widths[at],
         )
         for at, role in enumerate(dataset.colorinterp)
     )  # fmt: skip
@@ -81,6 +82,8 @@ def missing_values(source: RasterInput, band: Band) -> list[tuple[float, float]]
 def agree(fact: str, first: Any, second: Any) -> bool:
     if fact == "wavelength":
         return bool(abs(first - second) <= SAME_WAVELENGTH)
+    if fact == "width":
+        return math.isclose(first, second, rel_tol=0.05, abs_tol=SAME_WAVELENGTH)
     return math.isclose(first, second, rel_tol=1e-5) or (math.isnan(first) and math.isnan(second))
 
 

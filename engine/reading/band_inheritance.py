@@ -52,6 +52,7 @@ def _merged(band: Band, sources: Sequence[SourceBand]) -> Band:
         band,
         label=band.label or next((other.label for other in theirs), ""),
         wavelength=band.wavelength or next(filter(None, (b.wavelength for b in theirs)), None),
+        width=band.width or next(filter(None, (b.width for b in theirs)), None),
         flagged=band.flagged or any(other.flagged for other in theirs),
         nodata=tuple(np.unique([*band.nodata, *nodata]).tolist()),
     )

@@ -16,7 +16,7 @@ from ..common.legend import tidy
 from .formats import stored
 from .formats.envi import Header, items, plain_key
 from .formats.text import finite, number
-from .formats.wavelengths import in_name, nanometres
+from .formats.wavelengths import in_name, nanometres, width_in_nanometres
 
 log = logging.getLogger(__name__)
 
@@ -28,6 +28,7 @@ KEYS = {
     "offset": ("data_offset_values", "data_reflectance_offset_values"),
     "divisor": ("reflectance_scale_factor",),
     "nodata": ("data_ignore_value",),
+    "width": ("fwhm",),
 }
 FOR_ALL_BANDS = ("gain", "offset", "divisor", "nodata")  # one value may stand for a list
 
@@ -79,14 +80,20 @@ def statements_about(
 
 def _of_each_band(dataset: DatasetReader, units: str) -> dict[str, Sequence[Any]]:
     tags = [_plain_keys(dataset.tags(n) | dataset.tags(n, ns="ENVI")) for n in dataset.indexes]
-    wavelengths = [
-        nanometres(found.get("wavelength"), found.get("wavelength_units") or units)
-        or nanometres(dataset.tags(n, ns="IMAGERY").get("CENTRAL_WAVELENGTH_UM"), "um")
-        for n, found in enumerate(tags, 1)
-    ]
+    wavelengths, widths = [], []
+    for band, found in enumerate(tags, 1):
+        centre, unit = found.get("wavelength"), found.get("wavelength_units") or units
+        imagery = dataset.tags(band, ns="IMAGERY")
+        microns = imagery.get("CENTRAL_WAVELENGTH_UM")
+        wavelengths.append(nanometres(centre, unit) or nanometres(microns, "um"))
+        widths.append(
+            width_in_nanometres(found.get("fwhm"), centre, unit)
+            or width_in_nanometres(imagery.get("FWHM_UM"), microns, "um")
+        )
     return {
         "name": [tidy(name or "") or None for name in _descriptions(dataset)],
         "wavelength": wavelengths,
+        "width": widths,
         "flagged": [_is_bad(found.get("bbl")) for found in tags],
         "gain": [None if scale in (0, 1) else finite(scale) for scale in dataset.scales],
         "offset": [finite(offset) or None for offset in dataset.offsets],
@@ -117,6 +124,7 @@ def _listed(
         "offset": finite,
         "divisor": _positive,
         "nodata": number,
+        "width": finite,
     }
     facts: dict[str, Sequence[Any]] = {}
     for fact, keys in KEYS.items():
@@ -135,6 +143,10 @@ def _listed(
                 "Ignoring '%s' of %s: %s gives %s. Write one plain number for each band.",
                 key.replace("_", " "), title, place.replace("metadata", "its metadata"), fault,
             )  # fmt: skip
+    if (widths := facts.pop("width", None)) and "wavelength" in facts:
+        pairs = zip(widths, items(fields["wavelength"]), strict=True)
+        units = fields.get("wavelength_units", "")
+        facts["width"] = [width_in_nanometres(*pair, units) for pair in pairs]
     return facts
 
 

@@ -104,3 +104,5 @@ def _copy_facts(dataset: Any, known: Survey, copy: Any) -> None:
         copy.update_tags(band.number, bbl=int(not band.flagged))
         if band.wavelength:
             copy.update_tags(band.number, wavelength=band.wavelength, wavelength_units="nm")
+        if band.width:
+            copy.update_tags(band.number, fwhm=band.width)

@@ -35,6 +35,16 @@ def nanometres(value: object, units: str) -> float | None:
     return round(number * factor, 6) or None
 
 
+def width_in_nanometres(width: object, centre: object, units: str) -> float | None:
+    """Of a band whose centre is in the same unit. The centre tells a misnamed unit."""
+    given, middle, wavelength = finite(width), finite(centre), nanometres(centre, units)
+    if not (given and middle and wavelength) or given < 0:
+        return None
+    # No band is wider than its wavelength, so this is nanometres beside micrometres.
+    found = given if given > middle else wavelength * given / middle
+    return round(found, 6) or None if found < wavelength else None
+
+
 @lru_cache(64)
 def _unit(text: str) -> tuple[float | None, float | None]:
     """Its entry in ``LENGTHS`` and that in ``INVERSES``. An index has the length 0."""

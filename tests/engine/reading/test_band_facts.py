@@ -54,6 +54,31 @@ def test_an_index_is_no_wavelength(raw):
     )
 
 
+def widths(path):
+    return [band.width for band in survey(RasterInput(str(path))).bands]
+
+
+@pytest.mark.parametrize(
+    ("unit", "centre", "width"),
+    [("nm", 500, 8), ("um", 0.5, 0.008), ("Unknown", 0.5, 0.008), ("um", 0.5, 8), ("um", 500, 8),
+     ("Wavenumber", 20_000, 320)],
+)  # fmt: skip
+def test_widths_in_a_header_and_behind_a_vrt(raw, site, unit, centre, width):
+    lists = listed("wavelength", [centre] * 12) + listed("fwhm", [width] * 11 + [0])
+    path = raw(lists + f"wavelength units = {unit}\n")
+    assert widths(path) == widths(mosaic(site.folder / "over.vrt", path)) == [8] * 11 + [None]
+
+
+def test_widths_in_a_geotiff(site):
+    tags = [
+        {"wavelength": 0.5, "fwhm": 0.008},
+        {"ns": "IMAGERY", "CENTRAL_WAVELENGTH_UM": 0.6, "FWHM_UM": 0.0105},
+        {"wavelength": 700},
+    ]
+    path = write_raster(site.folder / "tagged.tif", site.values[..., :3], band_tags=tags)
+    assert widths(path) == [8, 10.5, None]
+
+
 def cache_as_qgis_does(path):
     with rasterio.open(path) as dataset:
         dataset.stats()
