@@ -62,7 +62,7 @@ class Evidence:
 class AutomaticFit:
     probabilities: Layer  # a `KernelRidge` over the views that count
     weights: Weights
-    settings: RidgeSettings
+    ridge: float
 
 
 def fit_automatically(cube: Layer, training: Training) -> AutomaticFit:
@@ -88,16 +88,16 @@ def fit_blend(
     inputs = list(shrinkages)
     summed = tuple(sum(g for view, g in gammas.items() if layers[view] is one) for one in inputs)
     settings = RidgeSettings(summed, tuple(shrinkages.values()), ridge)
-    model = self_trained(inputs, training, settings)
+    model = _self_trained(inputs, training, settings)
     guesses = model.scores([layer.sample(1000) for layer in inputs]).argmax(axis=1)
     shares = np.bincount(guesses, minlength=training.classes) / len(guesses)
     plain_share = sum(weights.get(scale, 0) for scale in PLAIN)
     detail = unseen_detail(evidence.fineness, plain_share, evidence.size)
     model = replace(model, sharpness=sharpness(trial, shares, detail))
-    return AutomaticFit(Layer(model, *inputs), weights, settings)
+    return AutomaticFit(Layer(model, *inputs), weights, ridge)
 
 
-def self_trained(inputs: list[Layer], training: Training, settings: RidgeSettings) -> KernelRidge:
+def _self_trained(inputs: list[Layer], training: Training, settings: RidgeSettings) -> KernelRidge:
     """The guesses show how each class varies away from its few polygons."""
     labelled = gather(inputs, training.pixels)
     centres, weights = _centres(training), balancing_weights(training.labels)

@@ -115,7 +115,7 @@ class Adviser:
     def __init__(self, cube: Layer, training: Training, count: int) -> None:
         fit = fit_automatically(cube, training)
         probabilities = fit.probabilities
-        self._model, self._noise = cast(KernelRidge, probabilities.stage), fit.settings.ridge
+        self._model, self._noise = cast(KernelRidge, probabilities.stage), fit.ridge
         self._known = gather(probabilities.inputs, training.bounded(MOST_KNOWN_PIXELS).pixels)
         self._novelty = cast(Novelty, novelty(cube, training, probabilities).stage)
         self._count = count
