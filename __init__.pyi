@@ -2342,3 +2342,38 @@ def importmat(
 
     Returns the outputs by keyword. Raises HyperloomError on bad input.
     """
+
+def importproduct(
+    *,
+    input: _Path,
+    keep_clouds: bool = False,
+    white: _Path | None = None,
+    dark: _Path | None = None,
+    threads: int = 0,
+    memory_mb: int = 1024,
+    output: _Path,
+    progress: Callable[[float, str], object] | None = None,
+) -> dict[str, Any]:
+    """Turn a download from a satellite or an aircraft, or a camera's scan, into a cube that is
+    ready to classify.
+
+    It recognises EnMAP L2A and L1C, PRISMA L2D and L2C, EMIT L2A, DESIS, Tanager, NEON, AVIRIS
+    NetCDF, Wyvern, Hyperion, Sentinel-2 L2A and Landsat Collection 2 Level 2. The cube is on a
+    map grid, in physical units, with its wavelengths in order, bad bands flagged and clouds
+    masked.
+
+    input: Product. The archive as it was downloaded, its folder, or any one of its files.
+    keep_clouds: Keep clouds. Otherwise what the product flags as cloud or its shadow becomes
+    nodata.
+    white: White reference (cameras only). A scan of a white panel. Leave it out if the camera
+    saved it beside the scan.
+    dark: Dark reference (cameras only). A scan with the shutter closed. Leave it out if the
+    camera saved it beside the scan.
+    threads: Threads. 0 uses every core.
+    memory_mb: Memory budget (MB). Tiles are sized to fit it. The program itself takes about 400
+    MB more.
+    output: Imported cube. A GeoTIFF, styled in true colour.
+    progress: Called with the percentage done and a few words.
+
+    Returns the outputs by keyword. Raises HyperloomError on bad input.
+    """

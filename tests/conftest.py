@@ -17,6 +17,13 @@ def shared_data():
     return SHARED / "data"
 
 
+@pytest.fixture(scope="session")
+def shared_sensors():
+    if not (SHARED / "sensors").is_dir():
+        pytest.skip("the samples in ../shared/sensors are absent")
+    return SHARED / "sensors"
+
+
 @pytest.fixture
 def site(tmp_path):
     return Site(tmp_path)

@@ -17,6 +17,7 @@ from ...errors import HyperloomError
 from ..common.grid import Grid
 from ..common.projection import check_proj_data, starting_gdal
 from ..common.sources import RasterInput
+from . import unimported
 from .formats import stored
 from .formats.causes import why_not_a_raster
 from .formats.envi import (
@@ -61,6 +62,7 @@ def gdal_environment() -> Iterator[None]:
 
 def open_raster(source: RasterInput) -> DatasetReader:
     """A dataset with real bands on a regular grid."""
+    unimported.refuse_by_name(source, data_file(source))
     dataset = open_whole(source)
     with _closing_on_error(dataset):
         check_kind(source, dataset)
@@ -75,7 +77,8 @@ def open_whole(source: RasterInput) -> DatasetReader:
     except (RasterioError, OSError, UnicodeError) as error:
         if header := _raw_header(path):  # GDAL refuses a very short file without the sizes
             check_envi_size(str(source), path, header)
-        raise HyperloomError(f"{source} {why_not_a_raster(path, error)}") from error
+        hint = unimported.refuse_or_hint(source, path)
+        raise HyperloomError(f"{source} {why_not_a_raster(path, error)}{hint}") from error
     with _closing_on_error(dataset):
         if dataset.driver == "ENVI" and (header := header_beside(path)):
             check_envi_size(str(source), path, header)
@@ -124,17 +127,19 @@ def check_kind(source: RasterInput, dataset: DatasetReader) -> None:
     placed = not dataset.transform.is_identity
     if dataset.driver in WEB_DRIVERS:
         raise HyperloomError(f"{source} is a web layer. Save it as a local GeoTIFF first.")
+    unimported.refuse_by_content(source, dataset)
     if not dataset.count:
         parts = "\n".join(f"  {name}" for name in dataset.subdatasets[:30])
         raise HyperloomError(
-            f"{source} is a container with no bands of its own. Import the product to a "
-            f"georeferenced GeoTIFF, or give one of its subdatasets:\n{parts}"
+            f"{source} is a container with no bands of its own. If it is a sensor's product, "
+            f"give it to {unimported.TOOL}. Otherwise give one of its subdatasets:\n{parts}"
         )
     # GDAL takes the last two axes as the image, so such an array is often the side of a cube.
     if dataset.driver in CONTAINERS and not (placed and dataset.crs):
         raise HyperloomError(
             f"{source} is an array with no map grid: it is in sensor geometry, or its axes are in "
-            "another order. Orthorectify it to a GeoTIFF with the mission's tools or EnMAP-Box."
+            f"another order. Give its file to {unimported.TOOL}, or turn it into a GeoTIFF with "
+            "the mission's tools."
         )
     if not placed and (dataset.gcps[0] or dataset.rpcs or dataset.tags(ns="GEOLOCATION")):
         raise HyperloomError(

@@ -21,6 +21,7 @@ from .cube import Cube, CubeLayer, CubeReader, Pixels
 from .gaps import warn_of_fill, warn_of_holes
 from .mask import open_mask
 from .survey import Survey, survey
+from .unimported import check_cube
 
 log = logging.getLogger(__name__)
 
@@ -36,8 +37,10 @@ def open_unscreened(
     known = survey(source)
     workspace.protect(known.files)
     made_by = known.tags.get("HYPERLOOM_TOOL", "")
+    if not made_by:
+        check_cube(source, known.path, known.files, known.bands)
     # Our own features mark nodata with NaN, and zero is an ordinary value in them.
-    zero_is_nodata = made_by in ("", "importmat", "exampledata")
+    zero_is_nodata = made_by in ("", "importmat", "importproduct", "exampledata")
     area = open_mask(mask, known.grid, workspace)
     cube = Cube(
         source, known.path, known.grid, known.bands, known.bands, area, zero_is_nodata,

@@ -1,11 +1,11 @@
-"""Tiled, compressed GeoTIFFs on exactly the input's grid."""
+"""Tiled GeoTIFFs on exactly the input's grid."""
 
 from __future__ import annotations
 
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from html import escape
@@ -50,8 +50,17 @@ def create_geotiff(
     nodata: float | None,
     band_tags: Sequence[Mapping[str, Any]] = (),
     block: int = BLOCK,
+    imagery: bool = False,
+    held: np.ndarray | None = None,
 ) -> Iterator[DatasetWriter]:
-    """A raster that records the tool and its settings, and is checked once it is closed."""
+    """A raster that records the tool and its settings, and is checked once it is closed.
+
+    ``imagery`` packs integers as the measurements that they are, and not as codes. With ``held``
+    the file is plain, for speed: nothing is packed, there are no overviews, and blocks of nodata
+    are left out. By its end the caller has set which of (bands, rows, cols) of blocks hold data.
+    """
+    predictor = 3 if np.dtype(dtype).kind == "f" else 2 if imagery else 1
+    packing = {"compress": "deflate", "zlevel": 1, "predictor": predictor}
     try:
         with rasterio.open(
             path,
@@ -69,11 +78,9 @@ def create_geotiff(
             blockysize=block,
             interleave="band",
             photometric="minisblack",
-            compress="deflate",
-            zlevel=1,
-            predictor=3 if np.dtype(dtype).kind == "f" else 1,
             bigtiff="if_safer",
             num_threads=options.threads,
+            **(packing if held is None else {"sparse_ok": True}),
         ) as dataset:
             dataset.descriptions = tuple(names)
             dataset.update_tags(
@@ -84,12 +91,12 @@ def create_geotiff(
             for number, tags in enumerate(band_tags, 1):
                 dataset.update_tags(number, **tags)
             yield dataset
-            factors = _overview_factors(grid)
+            factors = _overview_factors(grid) if held is None else []
             if factors:
                 # Nearest keeps codes codes, and a pixel's probabilities a set that sums to 1.
                 dataset.build_overviews(factors, Resampling.nearest)
         levels = (None, *range(len(factors)))
-        complete = all(_is_complete(path, level) for level in levels)
+        complete = all(_is_complete(path, level, held) for level in levels)
         _keep_crs(path, grid)
     except RasterioError as error:
         raise _not_written(path) from error
@@ -123,11 +130,13 @@ def _keep_crs(path: Path, grid: Grid) -> None:
         add_to_sidecar(path, element("SRS", escape(grid.crs.to_wkt(version="WKT2_2019"))))
 
 
-def _is_complete(path: Path, overview_level: int | None) -> bool:
+def _is_complete(path: Path, overview_level: int | None, held: np.ndarray | None) -> bool:
     """GDAL writes blocks in the background and on closing, where rasterio raises no error."""
     level = {} if overview_level is None else {"overview_level": overview_level}
     with rasterio.open(path, **level) as dataset:
-        places = product(dataset.indexes, *map(range, block_counts(dataset)))
+        places: Iterable[Any] = product(dataset.indexes, *map(range, block_counts(dataset)))
+        if held is not None:
+            places = (np.argwhere(held) + np.array([1, 0, 0])).tolist()
         ends = sorted((block_extent(dataset, *place)[1], place) for place in places)
         if not ends[0][0] or ends[-1][0] > os.path.getsize(path):
             return False

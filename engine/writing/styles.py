@@ -68,7 +68,9 @@ def image_stretches(pixels: np.ndarray, *, spectral: bool) -> list[tuple[int, fl
     return list(zip([index + 1 for index in shown], low, high, strict=True))
 
 
-def style_image(raster: Path, stretches: Sequence[tuple[int, float, float]]) -> None:
+def style_image(
+    raster: Path, stretches: Sequence[tuple[int, float, float]], gamma: float = 1
+) -> None:
     """Three bands as a colour composite, or one in grey; each is (band, low, high)."""
 
     def stretch(tag: str, low: float, high: float) -> str:
@@ -84,6 +86,7 @@ def style_image(raster: Path, stretches: Sequence[tuple[int, float, float]]) -> 
     _write_renderer(
         raster,
         *(stretch(f"{name}ContrastEnhancement", *entry[1:]) for name, entry in channels.items()),
+        gamma=gamma,
         type="multibandcolor",
         **{f"{name}Band": entry[0] for name, entry in channels.items()},
     )
@@ -109,6 +112,7 @@ def style_polygons(layer: Path, field: str, legend: Legend, *, filled: bool) -> 
     write_style(layer, element("renderer-v2", *parts, type="categorizedSymbol", attr=field))
 
 
-def _write_renderer(raster: Path, *content: str, **attributes: object) -> None:
+def _write_renderer(raster: Path, *content: str, gamma: float = 1, **attributes: object) -> None:
     renderer = element("rasterrenderer", *content, opacity=1, alphaBand=-1, **attributes)
-    write_style(raster, element("pipe", renderer))
+    light = element("brightnesscontrast", brightness=0, contrast=0, gamma=gamma)
+    write_style(raster, element("pipe", renderer, light if gamma != 1 else ""))

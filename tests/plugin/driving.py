@@ -1,6 +1,7 @@
 """Run algorithms as the Toolbox does, and look at what they leave."""
 
 import os
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProject,
 )
+from throwaway_qgis import ENGINE, ROOT
 
 gdal.UseExceptions()
 NAMES = ["Crop", "Forest", "Soil", "Water"]
@@ -88,6 +90,20 @@ def pixels(path):
 
 def is_right(path):
     return (pixels(path) == TRUTH).mean() > 0.9
+
+
+def neon_product(cube, folder):
+    """A raster as NEON would deliver it, from 400 to 985 nm. Only the engine has h5py."""
+    script = (
+        "import sys, pathlib, numpy, rasterio; sys.path.append(sys.argv[1]); "
+        "from downloads.in_hdf5 import neon; "
+        "cube = rasterio.open(sys.argv[2]); t = cube.transform; "
+        "print(neon(pathlib.Path(sys.argv[3]), numpy.int16(cube.read().transpose(1, 2, 0)), "
+        "numpy.linspace(400, 985, cube.count), f'UTM, 1, 1, {t.c}, {t.f}, {t.a}, {t.a}', "
+        "cube.crs.to_epsg()))"
+    )
+    command = [ENGINE, "-I", "-c", script, ROOT / "tests", cube, folder]
+    return subprocess.check_output(command, encoding="utf-8").strip()
 
 
 def children(parent=None):

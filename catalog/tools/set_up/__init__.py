@@ -1,5 +1,5 @@
 """The Set up group."""
 
-from . import data, engine
+from . import data, engine, products
 
-TOOLS = (*engine.TOOLS, *data.TOOLS)
+TOOLS = (*engine.TOOLS, *data.TOOLS, *products.TOOLS)

@@ -20,7 +20,7 @@ AGAIN = "Copy or download it again."
 def why_not_a_raster(path: str, error: Exception) -> str:
     """The rest of a sentence that begins with the file's name, and the remedy."""
     start, (stem, suffix) = stored.first_bytes(path, 512), os.path.splitext(path)
-    if common := _of_any_file(path, start):
+    if common := fault_of_any_file(path, start):
         return common
     if start.startswith(b"\x0e\x03\x13\x01") or path.startswith("HDF4"):
         return f"is in HDF4, which the engine's GDAL does not read. {EXPORT} GeoTIFF."
@@ -49,7 +49,7 @@ def why_not_a_raster(path: str, error: Exception) -> str:
 
 def why_not_a_vector(path: str, error: Exception | None = None) -> str:
     start, (stem, suffix) = stored.first_bytes(path, 512), os.path.splitext(path)
-    if common := _of_any_file(path, start):
+    if common := fault_of_any_file(path, start):
         return common
     if is_envi_roi(start) or suffix.lower() == ".roi":
         return "holds ENVI's regions of interest. In ENVI, export them to a shapefile."
@@ -86,7 +86,7 @@ def missing_part(shapefile: str, suffix: str) -> str:
     )
 
 
-def _of_any_file(path: str, start: bytes) -> str:
+def fault_of_any_file(path: str, start: bytes) -> str:
     if os.path.isdir(path):
         return "is a folder. Give the file in it."
     if os.path.exists(path) and not os.access(path, os.R_OK):

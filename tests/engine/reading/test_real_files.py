@@ -42,7 +42,7 @@ def test_wavelengths_and_flags(shared_data, name, first_wavelength, first_flagge
 
 
 def test_every_raster_is_read_as_gdal_reads_it_or_refused_for_cause(shared_data, tmp_path):
-    refusals = {".nc": "container", ".mat": "importmat", "envirpc.img": "sensor geometry"}
+    refusals = {".nc": "importproduct", ".mat": "importmat", "envirpc.img": "sensor geometry"}
     endings = {".tif", ".gtif", ".bsq", ".img", ".dat", ".nc", ".mat", ""}
     files = [path for path in shared_data.rglob("*") if path.is_file() and path.suffix in endings]
     assert len(files) > 30

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driving import NAMES, is_right, legend, loaded, pixels, run, to_load
+from driving import NAMES, is_right, legend, loaded, neon_product, pixels, run, to_load
 from osgeo import gdal
 from throwaway_qgis import ENGINE, ROOT
 
@@ -34,6 +34,7 @@ def files(scene, tmp_path_factory):
         "Cube": cube,
         "Class probabilities": made["PROBABILITY"],
         "Class map": made["OUTPUT"],
+        "Product": neon_product(cube, folder),
         "MATLAB": str(folder / "cube.mat"),
     }
 
@@ -84,7 +85,7 @@ def example(provider, files):
 
 def test_each_example_model_is_in_the_toolbox(provider):
     listed = [found for found in provider.algorithms() if found.group() == "Example models"]
-    assert len(listed) == len(list(ROOT.glob("resources/models/*.model3"))) == 3
+    assert len(listed) == len(list(ROOT.glob("resources/models/*.model3"))) == 4
 
 
 def test_features_to_assessment(example, files):

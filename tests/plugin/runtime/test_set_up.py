@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from driving import Log, children, is_right, refusal, run
+from driving import Log, children, is_right, neon_product, refusal, run
 from qgis.core import QgsSettings
 from throwaway_qgis import ENGINE, QGIS_PROCESS
 
@@ -22,24 +22,28 @@ def test_without_an_engine_tools_are_listed_and_say_what_to_do(inputs, home):
 
 
 def test_building_after_an_interruption_and_again_after_an_upgrade(inputs, home, wheels, tmp_path):
-    """At first the one package of the example cannot be had, which costs only the example."""
+    """At first the optional packages cannot be had, which costs only the tools that need them."""
     (home / "engine-interrupted" / "bin").mkdir(parents=True)
-    held_back = wheels["tensorly"].rename(tmp_path / "held back")
+    held_back = {name: wheels[name].rename(tmp_path / name) for name in ("tensorly", "h5py")}
+    product = {"INPUT": neon_product(inputs["INPUT"], tmp_path), "OUTPUT": "TEMPORARY_OUTPUT"}
     results, log = run("setupengine", {})
     assert [Path(results["ENGINE"]).parents[1]] == list(home.glob("engine-*"))
     assert log.percents == sorted(log.percents) and len(log.percents) > 5
     assert "Everything will work except the tool 'Example data': tensorly" in log.text
     assert "needs the package tensorly" in refusal("exampledata", {"OUTPUT": "TEMPORARY_OUTPUT"})
+    assert "needs the package h5py" in refusal("importproduct", product)
     run("twostage", inputs)
     assert is_right(inputs["OUTPUT"])
 
-    held_back.rename(wheels["tensorly"])
+    for name, wheel in held_back.items():
+        wheel.rename(wheels[name])
     record = json.loads((home / "engine.json").read_text())
     (home / "engine.json").write_text(json.dumps({**record, "packages": record["packages"][1:]}))
     assert "needs other packages" in refusal("twostage", inputs)
     assert run("setupengine", {})[0] == results  # it has them, so it is kept
     assert json.loads((home / "engine.json").read_text()) == record
     run("exampledata", {"OUTPUT": "TEMPORARY_OUTPUT"})
+    run("importproduct", product)
 
 
 def test_each_python_is_tried_and_its_fault_is_named(

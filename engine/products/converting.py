@@ -1,0 +1,140 @@
+"""A window of the result: the product's bands in order, masked, and on the map grid."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ...algorithms.graph.tiles import Window
+from ...algorithms.numerics.parallel import each, spans
+from .buffering import Read
+from .product import Flags, Product, Stored
+
+# What a pixel is.
+CLEAR, CLOUDY, EMPTY = 0, 1, 2
+CACHED_BYTES = 2**20  # axes are exchanged in pieces that fit a core's cache
+BANDS_AT_ONCE = 16
+
+Values = Mapping[Stored, np.ndarray]
+
+
+class Converter:
+    def __init__(self, product: Product, readers: Mapping[Stored, Read], most_pixels: int) -> None:
+        self.product, self._readers, self._most_pixels = product, readers, most_pixels
+        self.dtype = np.result_type(*{band.stored.dtype for band in product.bands})
+        # A dark pixel can hold 0 in some bands, and one band of nodata would cost the whole pixel.
+        self._zero_is_shared = product.fill == 0 and product.zero_can_be_data
+        self.nodata = _nodata(self.dtype, None if self._zero_is_shared else product.fill)
+        # For each array of the cube: the bands of the result that it fills, and from which.
+        self._taken: dict[Stored, tuple[list[int], list[int]]] = {}
+        for place, band in enumerate(product.bands):
+            places, indices = self._taken.setdefault(band.stored, ([], []))
+            places.append(place)
+            indices.append(band.index)
+        self._clear, self._faulty = 0, np.zeros(len(product.bands))
+
+    @property
+    def faulty_shares(self) -> np.ndarray:
+        """For each band, of the clear pixels so far, by the product's own quality layer."""
+        return self._faulty / max(self._clear, 1)
+
+    def __call__(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
+        """The values as (bands, rows, cols), and what each pixel is."""
+        if self.product.lookup is None:
+            return self._as_stored(window)
+        return self._gridded(self.product.lookup[window.slices])
+
+    def _as_stored(self, window: Window) -> tuple[np.ndarray, np.ndarray]:
+        product = self.product
+        arrays = each(lambda read: read(window), self._readers.values())
+        raw = dict(zip(self._readers, arrays, strict=True))
+        values = np.empty((len(product.bands), *window.shape), self.dtype)
+        state = np.empty(window.shape, np.uint8)
+
+        def work(rows: slice) -> np.ndarray:
+            part = {stored: array[:, rows] for stored, array in raw.items()}
+            state[rows] = self._convert(part, values[:, rows])
+            return self._count_faults(part, state[rows] == CLEAR)
+
+        height = max(1, CACHED_BYTES // values[:, 0].nbytes, len(raw) // 8)
+        self._faulty += sum(each(work, spans(window.shape[0], height)))
+        self._clear += int(np.count_nonzero(state == CLEAR))
+        return values, state
+
+    def _convert(self, raw: Values, values: np.ndarray) -> np.ndarray:
+        product = self.product
+        for stored, (places, indices) in self._taken.items():
+            values[places] = raw[stored][indices]
+        empty = equal(values, product.fill).all(axis=0) | _flagged(product.gaps, raw)
+        cloudy = _flagged(product.clouds, raw)
+        if self._zero_is_shared and self.dtype.kind == "u":
+            np.minimum(values, int(self.nodata) - 1, out=values)
+        if product.saturated is not None:
+            values[values == product.saturated] = self.nodata
+        if (hidden := empty | cloudy).any():
+            np.copyto(values, self.dtype.type(self.nodata), where=hidden)
+        return np.where(empty, EMPTY, np.where(cloudy, CLOUDY, CLEAR))
+
+    def _count_faults(self, raw: Values, clear: np.ndarray) -> np.ndarray:
+        counts = np.zeros(len(self._faulty))
+        for stored, flags in self.product.defects:
+            places, indices = self._taken.get(stored, ([], []))
+            faulty = flags.test(raw[flags.stored]) & clear
+            for place, index, any_ in zip(
+                places, indices, faulty.any((1, 2))[indices], strict=True
+            ):
+                counts[place] = any_ and np.count_nonzero(faulty[index])
+        return counts
+
+    def _gridded(self, lookup: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        count = len(self.product.bands)
+        values = np.full((count, lookup.size), self.nodata, self.dtype)
+        state = np.full(lookup.size, EMPTY, np.uint8)
+        if len(cells := np.flatnonzero(lookup >= 0)):
+            rows, cols = np.divmod(lookup.ravel()[cells], self.product.stored_shape[1])
+            # One strip holds all that a window takes, unless the swath is folded or far finer.
+            strips = (rows - rows.min()) // max(1, self._most_pixels // (int(np.ptp(cols)) + 1))
+            for strip in np.unique(strips):
+                inside = strips == strip
+                self._gather(rows[inside], cols[inside], cells[inside], values, state)
+        return values.reshape(count, *lookup.shape), state.reshape(lookup.shape)
+
+    def _gather(
+        self, rows: np.ndarray, cols: np.ndarray, cells: np.ndarray, into: np.ndarray,
+        states: np.ndarray,
+    ) -> None:  # fmt: skip
+        window = Window.around(rows, cols)
+        values, state = self._as_stored(window)
+        pixels = (rows - window.top) * window.shape[1] + cols - window.left
+        states[cells] = state.ravel()[pixels]
+
+        def work(bands: slice) -> None:
+            for source, target in zip(values[bands], into[bands], strict=True):
+                if len(cells) == len(target):
+                    source.take(pixels, out=target, mode="clip")
+                else:
+                    target[cells] = source.take(pixels)
+
+        each(work, spans(len(values), BANDS_AT_ONCE))
+
+
+def equal(values: np.ndarray, fill: float) -> np.ndarray:
+    if np.isnan(fill):
+        return np.isnan(values)
+    # A float would make NumPy convert every integer to compare it.
+    return np.asarray(values == (int(fill) if fill % 1 == 0 and abs(fill) < 2**31 else fill))
+
+
+def _flagged(layers: Sequence[Flags], raw: Values) -> np.ndarray:
+    return np.logical_or.reduce([flags.test(raw[flags.stored]) for flags in layers])
+
+
+def _nodata(dtype: np.dtype, fill: float | None) -> float:
+    """The product's own, if its type can hold that."""
+    if dtype.kind == "f":
+        return np.nan if fill is None else fill
+    limits = np.iinfo(dtype)
+    if fill is not None and fill % 1 == 0 and limits.min <= fill <= limits.max:
+        return fill
+    return limits.min or limits.max

@@ -1,0 +1,1 @@
+"""One file a product. Each has a `read` that describes it as a `Product`."""
