@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import rasterio
 
 from ..products.download import Called, Choices
 from ..products.importing import Destination, least_size, write_product
 from ..products.opening import open_product
+from ..writing.geotiff import TiffOptions
 from .running.job import Job
-from .running.results import tiff_options
 
 
 def run(job: Job) -> None:
@@ -19,7 +17,7 @@ def run(job: Job) -> None:
     # Beside the result, since the system's temporary folder may be small, or in memory.
     scratch = job.outputs.target("OUTPUT").parent
     choices = Choices(job["KEEP_CLOUDS"], job["WHITE"], job["DARK"], scratch, called)
-    options = replace(tiff_options(job), settings={"KEEP_CLOUDS": job["KEEP_CLOUDS"]})
+    options = TiffOptions(job.tool.id, {"KEEP_CLOUDS": job["KEEP_CLOUDS"]}, job.threads)
     with rasterio.Env(GDAL_NUM_THREADS=str(job.threads)):
         product = open_product(job["INPUT"], choices, job.workspace)
         job.outputs.require_space({"OUTPUT": least_size(product)})

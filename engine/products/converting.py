@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -32,6 +33,9 @@ class Converter:
             places, indices = self._taken.setdefault(band.stored, ([], []))
             places.append(place)
             indices.append(band.index)
+        self._runs = [
+            (stored, *run) for stored, taken in self._taken.items() for run in _runs(*taken)
+        ]
         self._clear, self._faulty = 0, np.zeros(len(product.bands))
 
     @property
@@ -64,11 +68,14 @@ class Converter:
 
     def _convert(self, raw: Values, values: np.ndarray) -> np.ndarray:
         product = self.product
-        for stored, (places, indices) in self._taken.items():
+        for stored, places, indices in self._runs:
             values[places] = raw[stored][indices]
-        empty = equal(values, product.fill).all(axis=0) | _flagged(product.gaps, raw)
+        empty = equal(values[len(values) // 4], product.fill)  # which mostly settles it
+        if empty.any():
+            empty = equal(values, product.fill).all(axis=0)
+        empty |= _flagged(product.gaps, raw)
         cloudy = _flagged(product.clouds, raw)
-        if self._zero_is_shared and self.dtype.kind == "u":
+        if self._zero_is_shared and self.dtype.kind == "u" and values.max() == self.nodata:
             np.minimum(values, int(self.nodata) - 1, out=values)
         if product.saturated is not None:
             values[values == product.saturated] = self.nodata
@@ -89,7 +96,9 @@ class Converter:
 
     def _gridded(self, lookup: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         count = len(self.product.bands)
-        values = np.full((count, lookup.size), self.nodata, self.dtype)
+        values = np.empty((count, lookup.size), self.dtype)
+        if lookup.min() < 0:
+            values.fill(self.nodata)
         state = np.full(lookup.size, EMPTY, np.uint8)
         if len(cells := np.flatnonzero(lookup >= 0)):
             rows, cols = np.divmod(lookup.ravel()[cells], self.product.stored_shape[1])
@@ -126,6 +135,18 @@ def equal(values: np.ndarray, fill: float) -> np.ndarray:
     return np.asarray(values == (int(fill) if fill % 1 == 0 and abs(fill) < 2**31 else fill))
 
 
+def _runs(places: list[int], indices: list[int]) -> Iterator[tuple[slice, slice]]:
+    """The same pairs as slices, which copy the values once where lists would twice."""
+    step = 1 if indices[0] <= indices[-1] else -1
+    breaks = np.flatnonzero((np.diff(places) != 1) | (np.diff(indices) != step)) + 1
+    for start, end in pairwise([0, *breaks, len(places)]):
+        stop = indices[end - 1] + step
+        yield (
+            slice(places[start], places[end - 1] + 1),
+            slice(indices[start], stop if stop >= 0 else None, step),
+        )
+
+
 def _flagged(layers: Sequence[Flags], raw: Values) -> np.ndarray:
     return np.logical_or.reduce([flags.test(raw[flags.stored]) for flags in layers])
 
@@ -133,7 +154,7 @@ def _flagged(layers: Sequence[Flags], raw: Values) -> np.ndarray:
 def _nodata(dtype: np.dtype, fill: float | None) -> float:
     """The product's own, if its type can hold that."""
     if dtype.kind == "f":
-        return np.nan if fill is None else fill
+        return fill if fill is not None and abs(fill) <= float(np.finfo(dtype).max) else np.nan
     limits = np.iinfo(dtype)
     if fill is not None and fill % 1 == 0 and limits.min <= fill <= limits.max:
         return fill

@@ -140,10 +140,10 @@ def _describe(
 def _report_pixels(product: Product, pixels: np.ndarray, choices: Choices) -> None:
     seen = pixels[CLEAR] + pixels[CLOUDY]
     if not seen:
-        raise HyperloomError(f"The {product.title} product holds only nodata. Download it again.")
+        raise HyperloomError("The product holds only nodata. Download it again.")
     if not pixels[CLEAR]:
         raise HyperloomError(
-            f"All of the {product.title} product is flagged as cloud. Snow and desert can be taken "
+            "All of the product is flagged as cloud. Snow and desert can be taken "
             f"for it: to look, import it with {choices.called.keep_clouds}."
         )
     if pixels[EMPTY]:

@@ -34,13 +34,14 @@ from .sensors import (
 log = logging.getLogger(__name__)
 
 # Each has `recognises(file)` and `read(file, download)`.
-IN_HDF5 = (prisma, emit, tanager, aviris, neon)
+IN_HDF5 = {"PRISMA": prisma, "EMIT": emit, "Tanager": tanager, "AVIRIS": aviris, "NEON": neon}
 
 
 def _read_hdf5(download: Download) -> Product:
     file = Hdf5(download.main, download.workspace)
-    for sensor in IN_HDF5:
+    for name, sensor in IN_HDF5.items():
         if sensor.recognises(file):
+            _announce(name, download)
             return sensor.read(file, download)
     raise HyperloomError(
         f"'{file.title}' is an HDF5 or NetCDF file of no known product: it holds "
@@ -63,11 +64,18 @@ def open_product(path: Path, choices: Choices, workspace: Workspace) -> Product:
             f"{choices.called.white} and {choices.called.dark} are for a camera's scan, which "
             f"'{download.main.name}' is not. Leave them out."
         )
+    if download.sensor != HDF5:
+        _announce(download.sensor, download)
     product = READERS[download.sensor](download)
     product = replace(product, bands=in_order(product.bands))
     _check_sizes(product)
     _report(product, download)
     return replace(product, clouds=()) if choices.keep_clouds else product
+
+
+def _announce(sensor: str, download: Download) -> None:
+    what = "a camera's scan" if sensor == CAMERA else f"a product of {sensor}"
+    log.info("Found %s: '%s'.", what, download.main.name)
 
 
 def _check_sizes(product: Product) -> None:
@@ -84,13 +92,7 @@ def _check_sizes(product: Product) -> None:
 def _report(product: Product, download: Download) -> None:
     (rows, cols), bands, crs = product.grid.shape, product.bands, product.grid.crs
     date = f" of {product.acquired}" if product.acquired else ""
-    log.info(
-        "Found %s%s, in '%s'. It holds %s.",
-        product.title,
-        date,
-        download.main.name,
-        product.quantity,
-    )
+    log.info("It is %s%s, and gives %s.", product.title, date, product.quantity)
     first, last = bands[0].wavelength, bands[-1].wavelength
     span = f"from {first:.0f} to {last:.0f} nm" if first and last else "of unknown wavelengths"
     place = "with no coordinate system"

@@ -12,7 +12,7 @@ from .product import StoredBand
 
 RED_GREEN_BLUE, NEAR = (640, 550, 470), 60  # nanometres
 SAMPLED = 100_000  # pixels
-BRIGHT_GROUND = 0.3  # reflectance
+DULL_GROUND, BRIGHT_GROUND = 0.12, 0.3  # reflectance
 
 
 class Composite:
@@ -46,8 +46,8 @@ class Composite:
         lows, quartiles, highs = np.array(limits).T
         # One stretch for all keeps the hues. Radiance is blue with haze, so there each has its own.
         if is_reflectance and self.is_true:
-            # Clouds that were kept would leave the ground black.
-            highest = min(highs.max(), max(BRIGHT_GROUND, 3 * quartiles.max()))
+            # Clouds that were kept would leave the ground black, and a forest alone would glare.
+            highest = min(max(highs.max(), DULL_GROUND), max(BRIGHT_GROUND, 3 * quartiles.max()))
             lows, highs = np.full(3, lows.min()), np.full(3, highest)
         highs = np.where(highs > lows, highs, lows + 1)
         return list(zip([at + 1 for at in self.shown], lows, highs, strict=True))

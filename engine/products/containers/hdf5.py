@@ -18,10 +18,9 @@ from ...common.optional import import_optional
 from ...common.workspace import Workspace
 from ...reading.formats.text import finite
 from ..faults import damaged, lacking, unsafe
-from ..placing import MOST_CELLS
 from ..product import IN_PLACE, Stored
 from .files import File
-from .limits import plausible
+from .limits import MOST_CELLS, plausible
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
 # Deflate, shuffle, checksum, szip, n-bit, scale-offset and LZF. Others would load a plug-in.

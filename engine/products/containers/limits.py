@@ -9,6 +9,7 @@ from ..faults import damaged, unsafe
 from ..product import Stored
 
 ALWAYS_ALLOWED, MOST_GROWTH = 256 * 2**20, 1100  # deflate can pack to a thousandth
+MOST_CELLS = 30_000_000  # of a swath or its grid, which are held whole; EMIT's have 6 million
 
 
 def plausible(stored: Stored, file_size: int) -> Stored:

@@ -107,7 +107,7 @@ def read(download: Download) -> Product:
     )
     log.info("The white reference is %s, and the dark one %s.", white, dark or "zero")
     quantity = "reflectance, relative to the white panel"
-    return Product("a camera's scan", quantity, scan.image.grid, bands, np.nan)
+    return Product("a raw scan", quantity, scan.image.grid, bands, np.nan)
 
 
 def _reference(download: Download, given: Path | None, patterns: tuple[str, ...]) -> Frames | None:

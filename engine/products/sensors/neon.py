@@ -38,7 +38,7 @@ def read(file: Hdf5, download: Download) -> Product:
     grid = _grid(file, f"{group}/Metadata/Coordinate_System", cube.shape)
     download.note_no_cloud_mask("NEON's reflectance")
     return Product(
-        "NEON reflectance", REFLECTANCE, grid, tuple(with_absorption(bands, windows or ABSORBED)),
+        "NEON AOP", REFLECTANCE, grid, tuple(with_absorption(bands, windows or ABSORBED)),
         file.number(f"{path}@Data_Ignore_Value", -9999),
     )  # fmt: skip
 

@@ -9,8 +9,9 @@ from ..bands import bands_of, joined, with_absorption
 from ..containers.hdf5 import Hdf5
 from ..download import Download
 from ..faults import unsupported
-from ..placing import gridded, stated_grid
+from ..placing import stated_grid
 from ..product import REFLECTANCE, Flags, Product, StoredBand
+from ..swaths import gridded
 
 log = logging.getLogger(__name__)
 

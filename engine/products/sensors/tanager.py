@@ -14,8 +14,9 @@ from ..containers.documents import parse_groups
 from ..containers.hdf5 import Hdf5
 from ..download import Download
 from ..faults import damaged, lacking
-from ..placing import gridded, stated_grid, utm_code
+from ..placing import stated_grid, utm_code
 from ..product import RADIANCE, REFLECTANCE, Flags, Product, where_is
+from ..swaths import gridded
 
 ORTHO, BASIC = "HDFEOS/GRIDS/HYP", "HDFEOS/SWATHS/HYP"
 PIXEL = 30.0  # metres
