@@ -45,7 +45,8 @@ def plan_for(product: Product, memory: int, called: str) -> Plan:
     pixel_bytes = sum(stored.pixel_bytes for stored in arrays) + 16
     pixels = max(1, memory // 2 // (pixel_bytes * (COPIES_OF_SWATH if is_swath else COPIES)))
     sides = BLOCKS if len(product.bands) <= FEW_BANDS else BLOCKS[1:]
-    block = next((side for side in sides if side**2 <= pixels), sides[-1])
+    fitting = (side for side in sides if side**2 <= pixels and side < 2 * min(rows, cols))
+    block = next(fitting, sides[-1])
     height, width = block, block * max(1, pixels // block**2)
     packed = sorted((s for s in arrays if s.chunk != IN_PLACE), key=lambda s: _held(s, height))
     if is_swath:

@@ -11,13 +11,12 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from affine import Affine
 from rasterio.enums import Interleaving
 from rasterio.errors import RasterioError
 from rasterio.io import DatasetReader
 
 from ....algorithms.graph.tiles import Window
-from ...common.grid import Grid
+from ...common.grid import Grid, transformed
 from ...common.workspace import Workspace
 from ...reading.formats import stored
 from ...reading.formats.envi import Header, header_beside, with_plain_header
@@ -33,6 +32,7 @@ DRIVERS = {
     b"\0\0\0\x0c": "JP2OpenJPEG", b"\xffO\xffQ": "JP2OpenJPEG",
 }  # fmt: skip
 MOST_ZOOM = 6  # Sentinel-2's 60 m over its 10
+CORNERS = np.array([[0.0, 0], [1, 0], [0, 1]])
 
 
 @dataclass(frozen=True)
@@ -49,19 +49,29 @@ class Image:
         return self.grid
 
     def on(self, grid: Grid) -> Stored:
-        """Its pixels, if they are those of ``grid`` or whole blocks of them."""
-        zoom = max(1, round(grid.shape[1] / self.grid.shape[1]))
-        if self.grid.is_georeferenced and grid.transform.a:
-            zoom = max(1, round(self.grid.transform.a / grid.transform.a))
-        a, b, c, d, e, f = (getattr(grid.transform, name) for name in "abcdef")
+        """Its pixels under ``grid``, if they are those of the grid or whole blocks of them."""
+        zoom, left, top = max(1, round(grid.shape[1] / self.grid.shape[1])), 0, 0
+        fits = True
+        if is_placed := self.grid.is_georeferenced:
+            # Its origin and two more corners of its first pixel, in the grid's columns and rows.
+            corners = transformed(~grid.transform, transformed(self.grid.transform, CORNERS))
+            zoom = int(np.clip(np.rint(corners[1, 0] - corners[0, 0]), 1, MOST_ZOOM))
+            left, top = map(int, np.clip(np.rint(-corners[0] / zoom), 0, 2**31))
+            errors = corners - zoom * (CORNERS - (left, top))
+            drift = np.abs(errors[1:] - errors[0]).max() * max(self.grid.shape)
+            fits = np.abs(errors[0]).max() + drift < 0.05 and self.grid.crs in (grid.crs, None)
         shape = -(-grid.shape[0] // zoom), -(-grid.shape[1] // zoom)
-        coarse = Grid(shape, Affine(a * zoom, b * zoom, c, d * zoom, e * zoom, f), grid.crs)
-        fits = self.grid.matches(coarse) if self.grid.is_georeferenced else self.grid.shape == shape
-        if not fits or zoom > MOST_ZOOM:
-            rows, cols = self.grid.shape
+        rows, cols = self.grid.shape
+        # A cube that was cropped on its own still fits its masks.
+        covers = top + shape[0] <= rows and left + shape[1] <= cols
+        if not (fits and covers if is_placed else shape == (rows, cols) and zoom <= MOST_ZOOM):
             fault = f"its {cols:,} x {rows:,} pixels do not lie on those of the other files"
             raise damaged(self.stored.title, fault)
-        return replace(self.stored, zoom=zoom)
+
+        def read(bands: slice, window: Window) -> np.ndarray:
+            return self.stored.read(bands, window.within(Window(-top, -left, *shape)))
+
+        return replace(self.stored, shape=shape, read=read, zoom=zoom)
 
 
 def open_image(file: File, beside: Iterable[File], workspace: Workspace) -> Image:

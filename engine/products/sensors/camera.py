@@ -82,7 +82,7 @@ def read(download: Download) -> Product:
             f"{white} is no brighter than {dark or 'zero'}. Check that {called.white} and "
             f"{called.dark} are not exchanged."
         )
-    _refuse_if_processed(scan, max(np.nanmedian(black) / 2, np.nanmedian(span) / 1000))
+    _refuse_if_processed(scan, np.nanmedian(black), np.nanmedian(span))
     gain = (_exposure_ratio(scan, white, dark)[:, None] / span).astype(np.float32)
     counts, black = scan.image.stored, black.astype(np.float32)
 
@@ -123,7 +123,9 @@ def _reference(download: Download, given: Path | None, patterns: tuple[str, ...]
     return Frames(open_image(file, files, download.workspace))
 
 
-def _refuse_if_processed(scan: Frames, least_count: float) -> None:
+def _refuse_if_processed(scan: Frames, black: float, span: float) -> None:
+    """Counts are never far below the dark, as reflectance from 0 to 1 is."""
+    least_count = max(black / 2, span / 1000 * (scan.image.stored.dtype.kind == "f"))
     is_named_so = IS_PROCESSED.search(scan.image.stored.title)
     if is_named_so or scan.typical() < least_count:
         raise HyperloomError(

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
+from affine import Affine
 from downloads import in_images
 from downloads.imported import Imported, noise, packed, refusal
-from files import TRANSFORM, write_envi
+from files import TRANSFORM, write_envi, write_raster
 
 # The SWIR detector has bands 5, 7 and those from 8.
 CENTRES, SWIR = [470, 550, 640, 895, 902, 911, 914, 1380, 1650, 2200], [5, 7, 8, 9, 10]
@@ -69,6 +70,21 @@ def test_enmap_as_envi_and_without_prefixes(tmp_path):
         result = Imported(given, tmp_path)
         result.holds(cube[..., KEPT] / 10000, but=1)
         assert (result.transform, result.epsg) == (TRANSFORM, 32633)
+
+
+def test_a_cropped_cube_takes_its_part_of_the_masks(tmp_path):
+    cube, cloud = noise(*SHAPE, 10), noise(*SHAPE, 1)[..., 0] % 2
+    folder = in_images.enmap(tmp_path, cube, CENTRES, SWIR, CLOUD=cloud)
+
+    def crop_at(col, row):
+        placed = Affine(10, 0, TRANSFORM.c + 10 * col, 0, -10, TRANSFORM.f - 10 * row)
+        write_raster(part(folder, "IMAGE.TIF"), cube[3:9, 5:15], transform=placed)
+
+    crop_at(5, 3)
+    Imported(folder, tmp_path).holds(cube[3:9, 5:15, KEPT] / 10000, but=cloud[3:9, 5:15] == 1)
+    for place in ((5.5, 3), (-1, 3), (5, 7)):
+        crop_at(*place)
+        assert "do not lie on those of the other files" in refusal(folder, tmp_path)
 
 
 def test_enmap_l1b_and_incomplete_downloads(tmp_path):

@@ -34,7 +34,7 @@ def within_16_mb(product, folder):
     return done.map
 
 
-@pytest.mark.parametrize("chunks", [None, (60, 7, 340), (1, 300, 340), (25, 170, 100)])
+@pytest.mark.parametrize("chunks", [None, (60, 7, 340), (1, 300, 340), (25, 170, 200)])
 def test_every_packing_gives_the_same_within_the_budget(tmp_path, chunks):
     packing = {"chunks": chunks, "fletcher32": True} if chunks else {}
     product = in_hdf5.aviris(tmp_path, CUBE, CENTRES, **packing)
@@ -68,7 +68,7 @@ def test_coarse_bands_across_windows(tmp_path):
 
 def test_hyperloom_reads_the_band_facts_and_classifies(tmp_path):
     cube, truth = fields(36, 300, 60)
-    cube[:, 128:256] = -9999  # a whole block, which is left out of the file
+    cube[:, 128:256] = -9999  # whole blocks, which are left out of the file
     result = Imported(in_hdf5.neon(tmp_path, cube[..., ::-1], CENTRES[::-1]), tmp_path)
     bands = survey(RasterInput(str(result.path))).bands
     assert [(b.wavelength, b.width, b.scale, b.flagged) for b in bands] == [

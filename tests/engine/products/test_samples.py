@@ -92,10 +92,11 @@ def test_enmap_l2a(sample, tmp_path):
         classes, grid = real.read(1), {"crs": real.crs, "transform": real.transform}
     assert np.bincount(classes.ravel()).tolist() == [77_832, 862_743, 16_750, 409_811]
     # A strip across the scene, with every class in it.
-    write_raster(next(folder.glob("*CLASSES.TIF")), classes := classes[300:308], **grid)
-    write_raster(cube, np.broadcast_to(np.arange(1, 219, dtype="i2"), (8, 1128, 218)), **grid)
+    assert grid["transform"] == Affine(30, 0, 628785, 0, -30, 5294265)
+    classes, grid["transform"] = classes[300:304], Affine(30, 0, 628785, 0, -30, 5294265 - 9000)
+    write_raster(cube, np.broadcast_to(np.arange(1, 219, dtype="i2"), (4, 1128, 218)), **grid)
     result = Imported(folder, tmp_path, keep_clouds=True)
-    assert (result.epsg, result.transform) == (32632, Affine(30, 0, 628785, 0, -30, 5294265))
+    assert (result.epsg, result.transform) == (32632, grid["transform"])
     assert (classes == 0).any() and (result.missing == (classes == 3)).all()
     assert (result.wavelengths[0], result.wavelengths[-1], result.widths[0]) == pytest.approx(
         (423.03, 2438.6, 6.93)
