@@ -72,7 +72,7 @@ class Converter:
             values[places] = raw[stored][indices]
         empty = equal(values[len(values) // 4], product.fill)  # which mostly settles it
         if empty.any():
-            empty = equal(values, product.fill).all(axis=0)
+            empty &= equal(values, product.fill).all(axis=0)
         empty |= _flagged(product.gaps, raw)
         cloudy = _flagged(product.clouds, raw)
         if self._zero_is_shared and self.dtype.kind == "u" and values.max() == self.nodata:
