@@ -61,6 +61,7 @@ class Converter:
             state[rows] = self._convert(part, values[:, rows])
             return self._count_faults(part, state[rows] == CLEAR)
 
+        # With a file for each band, a thin strip would cost more in calls than it saves.
         height = max(1, CACHED_BYTES // values[:, 0].nbytes, len(raw) // 8)
         self._faulty += sum(each(work, spans(window.shape[0], height)))
         self._clear += int(np.count_nonzero(state == CLEAR))
@@ -88,10 +89,8 @@ class Converter:
         for stored, flags in self.product.defects:
             places, indices = self._taken.get(stored, ([], []))
             faulty = flags.test(raw[flags.stored]) & clear
-            for place, index, any_ in zip(
-                places, indices, faulty.any((1, 2))[indices], strict=True
-            ):
-                counts[place] = any_ and np.count_nonzero(faulty[index])
+            for at in np.flatnonzero(faulty.any(axis=(1, 2))[indices]):
+                counts[places[at]] = np.count_nonzero(faulty[indices[at]])
         return counts
 
     def _gridded(self, lookup: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -25,6 +25,7 @@ SUPPORTED = (
 )
 HDF5, CAMERA = "HDF5", "camera"  # in place of a sensor's name
 ARCHIVE = re.compile(r".*\.(zip|tar|tgz|tar\.gz)", re.IGNORECASE)
+SAFE_INDEXES = ("manifest.safe", "inspire.xml")
 UNFINISHED = (".part", ".partial", ".crdownload", ".download", ".incomplete")
 # What comes with the cubes of EMIT and AVIRIS.
 COMPANION = re.compile(r"_(mask|rfluncert|unc|obs|rad|rdn)[_.]", re.IGNORECASE)
@@ -88,14 +89,14 @@ class _Finder:
     def around(self, given: File, files: list[File]) -> Download:
         """The product that a file belongs to."""
         start = stored.first_bytes(str(given.fetch()), len(SIGNATURE))
-        if not start.strip(b"\0") and (ARCHIVE.fullmatch(given.name) or is_hdf5_name(given.name)):
+        if ARCHIVE.fullmatch(given.name):
+            raise damaged(given.name, "it does not begin as a ZIP or tar archive does")
+        if not start.strip(b"\0") and is_hdf5_name(given.name):
             raise damaged(given.name, "it begins with zeros")
         if start == SIGNATURE:
             return self._download(HDF5, given, [given], files)
         for download in self._of_several_files(files):
-            is_index = download.sensor == "Sentinel-2" and given.name.lower() in (
-                "manifest.safe", "inspire.xml",
-            )  # fmt: skip
+            is_index = download.sensor == "Sentinel-2" and given.name.lower() in SAFE_INDEXES
             if given in download.own or is_index:
                 return download
         scan = camera.data_file(given, files)
@@ -124,8 +125,9 @@ class _Finder:
         for (sensor, shared, folder), own in groups.items():
             if sensor == "EnMAP":  # whose parts may have lost their prefix, or have another
                 names = rf"{re.escape(shared)}-?(METADATA\.XML|QL_PIXELMASK\.TIF+)"
-                others = (f for f in files if f.folder == folder and f not in own)
-                own += [file for file in others if re.fullmatch(names, file.name, re.IGNORECASE)]
+                beside = (file for file in files if file.folder == folder)
+                found = (f for f in beside if re.fullmatch(names, f.name, re.IGNORECASE))
+                own += [file for file in found if file not in own]
             main = min(own, key=lambda file: (len(file.folder), "META" not in file.name.upper()))
             yield self._download(sensor, main, own, files)
 

@@ -51,11 +51,10 @@ def write_product(
     memory, feedback, bands = to.memory_mb * 2**20, workspace.feedback, product.bands
     plan = plan_for(product, memory, workspace.terms.memory)
     scratch = workspace.scratch_folder(choices.scratch) if plan.to_unpack else Path()
-    convert = Converter(
-        product, readers(product, plan, memory, workspace, scratch), plan.most_pixels
-    )
+    sources = readers(product, plan, memory, workspace, scratch)
+    convert = Converter(product, sources, plan.most_pixels)
     composite, pixels = Composite(bands, product.grid.shape), np.zeros(3, int)
-    # Noise keeps narrow bands from packing by more than a quarter, at many times the cost.
+    # Noise keeps a deep cube from packing well, and packing would take most of the time.
     is_deep = len(bands) > FEW_BANDS
     blocks = _Blocks(product, plan.block, convert.nodata)
     with create_geotiff(
@@ -124,10 +123,8 @@ def _describe(
     dataset.scales, dataset.offsets = [b.scale for b in bands], [b.offset for b in bands]
     for number, band in enumerate(bands, 1):
         # The plain tags are for EnMAP-Box and for GDAL before 3.10.
-        width = {"fwhm": band.width} if band.width else {}
-        dataset.update_tags(
-            number, bbl=int(not band.bad), **wavelength_tags(band.wavelength), **width
-        )
+        plain = wavelength_tags(band.wavelength) | ({"fwhm": band.width} if band.width else {})
+        dataset.update_tags(number, bbl=int(not band.bad), **plain)
         lengths = {"CENTRAL_WAVELENGTH_UM": band.wavelength, "FWHM_UM": band.width}
         if microns := {key: f"{nm / 1000:.9g}" for key, nm in lengths.items() if nm}:
             dataset.update_tags(number, ns="IMAGERY", **microns)

@@ -38,7 +38,7 @@ def open_unscreened(
     workspace.protect(known.files)
     made_by = known.tags.get("HYPERLOOM_TOOL", "")
     if not made_by:
-        check_cube(source, known.path, known.files, known.bands)
+        check_cube(source, known.path, known.files, known.bands, known.tags)
     # Our own features mark nodata with NaN, and zero is an ordinary value in them.
     zero_is_nodata = made_by in ("", "importmat", "importproduct", "exampledata")
     area = open_mask(mask, known.grid, workspace)

@@ -18,6 +18,7 @@ from .formats import stored
 from .formats.product_names import (
     HDF5_PARTS,
     WHITE_NAMES,
+    is_hdf5_name,
     part_of_product,
     reference_of,
     sensor_by_name,
@@ -43,7 +44,8 @@ def refuse_by_content(source: RasterInput, dataset: DatasetReader) -> None:
     if dataset.driver == "SENTINEL2":
         raise _not_a_cube(source, "Sentinel-2")
     if dataset.driver in ("netCDF", "HDF5", "HDF5Image"):
-        inside = "\n".join([dataset.name.rpartition(":")[2], *dataset.subdatasets, *dataset.tags()])
+        tags = [*dataset.tags(), *(dataset.tags(1) if dataset.count else ())]
+        inside = "\n".join([dataset.name.rpartition(":")[2], *dataset.subdatasets, *tags])
         for sensor, part in HDF5_PARTS.items():
             if re.search(part, inside):
                 raise _not_a_cube(source, sensor)
@@ -69,11 +71,13 @@ def refuse_or_hint(source: RasterInput, path: str) -> str:
     return f" If it is a sensor's product, give it to {TOOL}." if might_be else ""
 
 
-def check_cube(source: RasterInput, path: str, files: Iterable[str], bands: Sequence[Band]) -> None:
+def check_cube(
+    source: RasterInput, path: str, files: Sequence[str], bands: Sequence[Band], tags: Iterable[str]
+) -> None:
     """Of a raster that is to be read as spectra, and the files behind it.
 
     A product's own image is refused if it lacks its band facts and they lie beside it. A stack
-    that the user has built is theirs, so that gets a warning.
+    or a copy that the user has made is theirs, so that gets a warning.
     """
     name, beside = os.path.basename(path), stored.files_in(os.path.dirname(path))
     if reference_of(name, WHITE_NAMES, beside):
@@ -81,18 +85,21 @@ def check_cube(source: RasterInput, path: str, files: Iterable[str], bands: Sequ
             "%s has a white reference beside it. If it holds raw counts, lamp and lens show in "
             "them: turn them into reflectance with %s.", source, TOOL,
         )  # fmt: skip
-    parts = (part_of_product(os.path.basename(file)) for file in (path, *files))
-    if not (part := next((part for part in parts if part and part.holds_spectra), None)):
-        return
     is_described = all(band.wavelength and band.scale != 1 for band in bands)
-    if part == part_of_product(name) and not is_described and _has_metadata(path, part.id, beside):
-        raise _not_a_cube(source, part.sensor)
-    lost = "masks" if is_described else "scale, offset, wavelengths and masks"
-    log.warning(
-        "%s is read from the files of a product of %s, without its %s. To have those, give the "
-        "whole product to %s.",
-        source, part.sensor, lost, TOOL,
-    )  # fmt: skip
+    own = part_of_product(name)
+    if own and own.holds_spectra and not is_described and _has_metadata(path, own.id, beside):
+        raise _not_a_cube(source, own.sensor)
+    behind = [os.path.basename(file) for file in files if path.lower().endswith(".vrt")]
+    parts = filter(None, map(part_of_product, (name, *behind)))
+    sensors = [part.sensor for part in parts if part.holds_spectra]
+    sensors += map(sensor_by_name, filter(is_hdf5_name, behind))
+    sensors += ["Sentinel-2"] * ("BOA_QUANTIFICATION_VALUE" in tags)  # saved from a subdataset
+    if sensor := next(filter(None, sensors), ""):
+        log.warning(
+            "%s comes from a product of %s, and may lack its %s. To have those, give the whole "
+            "product to %s.",
+            source, sensor, "masks" if is_described else "scale, wavelengths and masks", TOOL,
+        )  # fmt: skip
 
 
 def _has_metadata(path: str, shared: str, beside: Sequence[str]) -> bool:

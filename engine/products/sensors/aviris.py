@@ -48,8 +48,8 @@ def _grid(file: Hdf5, shape: Shape) -> Grid:
         if centres is not None and len(centres) == length > 1:
             size = transform[step]
             size *= np.round((centres[-1] - centres[0]) / (length - 1) / (size or 1)) or 1
-            if size != transform[step] or abs(centres[0] - size / 2 - transform[at]) > 0.75 * abs(
-                size
-            ):
-                transform[at], transform[step] = centres[0] - size / 2, size
+            corner = centres[0] - size / 2
+            # Unless they differ, the GeoTransform is the more exact.
+            if size != transform[step] or abs(corner - transform[at]) > 0.75 * abs(size):
+                transform[at], transform[step] = corner, size
     return stated_grid(file.title, shape, transform, crs)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
+from ...reading.formats.text import finite
 from ..bands import BY_PROVIDER, joined, with_absorption
 from ..containers.documents import Node
 from ..download import Download
@@ -39,12 +40,8 @@ def read(download: Download) -> Product:
 
 
 def _bands(root: Node, listed: tuple[StoredBand, ...]) -> list[StoredBand]:
-    statistics = root.all("product/bandStatistics/bandID")
-    empty = [
-        at
-        for at, band in enumerate(statistics)
-        if band.text("mean") and band.number("mean") == NO_MEAN
-    ]
+    means = [finite(band.text("mean")) for band in root.all("product/bandStatistics/bandID")]
+    empty = {at for at, mean in enumerate(means) if mean == NO_MEAN}
     bands = with_absorption(replace(b, bad=BY_PROVIDER) if b.index in empty else b for b in listed)
     # The detectors' bands alternate where they overlap, in an order that differs between scenes.
     numbers = re.findall(r"\d{1,4}", root.text("specific/swirProductQuality/expectedChannelsList"))

@@ -55,9 +55,8 @@ def read(file: Hdf5, download: Download) -> Product:
 def _ortho_grid(file: Hdf5, shape: Shape) -> Grid:
     described = parse_groups(file.title, file.text("HDFEOS INFORMATION/StructMetadata.0"))
     keys = "UpperLeftPointMtrs", "LowerRightMtrs"  # the outer corners
-    corners = re.findall(
-        r"-?\d+\.?\d*(?:[eE][+-]?\d+)?", " ".join(described.text(f"**/{k}") for k in keys)
-    )
+    stated = " ".join(described.text(f"**/{key}") for key in keys)
+    corners = re.findall(r"-?\d+\.?\d*(?:[eE][+-]?\d+)?", stated)
     if len(corners) != 4:
         raise lacking(file.title, "the corners of its grid")
     if (described.number("**/YDim"), described.number("**/XDim")) != shape:

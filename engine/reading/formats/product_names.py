@@ -42,11 +42,14 @@ HDF5_NAMES = {
     "Tanager": r"\w+_(?:ortho|basic)_(?:sr|radiance)_hdf5",
     "AVIRIS": r"(?:AV[35]|ang)\d{8}t\d{6}\w+",
 }  # fmt: skip
-# The paths within them, as GDAL lists them.
+# The paths and attributes within them, as GDAL lists them.
 HDF5_PARTS = {
-    "PRISMA": r"SWATHS/PRS_L\w+/", "EMIT": r"location/glt_x", "NEON": r"/Reflectance_Data\b",
-    "Tanager": r"/HYP/Data.Fields/", "AVIRIS": r"/reflectance/reflectance\b",
-}  # fmt: skip
+    "PRISMA": r"SWATHS/PRS_L\w+/",
+    "EMIT": r"location/glt_x",
+    "NEON": r"/Reflectance_Data\b|\bData_Ignore_Value\b",
+    "Tanager": r"/HYP/Data.Fields/",
+    "AVIRIS": r"/reflectance/reflectance\b",
+}
 WHITE_NAMES, DARK_NAMES = ("WHITEREF_{}", "whiteReference"), ("DARKREF_{}", "darkReference")
 
 

@@ -87,7 +87,7 @@ def _paths(dataset: DatasetReader, tag: str, xml: str) -> list[str]:
         if 'relativeToVRT="1"' in attributes and not os.path.isabs(name):
             # In a subdataset's name, it is the quoted file that is relative.
             before, file, after = name.split('"') if name.count('"') == 2 else ("", name, "")
-            file = stored.beside(own, file)
+            file = file if os.path.isabs(file) else stored.beside(own, file)
             name = f'{before}"{file}"{after}' if before else file
         if not re.match(r"<|(https?|ftp)://", name):  # a VRT written out, or one for GDAL to fetch
             paths.append(name)

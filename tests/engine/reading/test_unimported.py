@@ -5,7 +5,7 @@ import pytest
 import rasterio
 from downloads import in_hdf5, in_images
 from downloads.imported import noise, packed
-from files import fields, run, write_raster, write_vrt
+from files import fields, mosaic, run, write_raster, write_vrt
 
 CENTRES = 450.0 + 40 * np.arange(12)
 CUBE, NONE = fields()[0], np.zeros((36, 42))
@@ -35,7 +35,8 @@ def test_hdf5_products_and_their_subdatasets_under_any_name(site):
                 f'{driver}:"{path}":/{slash}reflectance/reflectance'
                 for driver, slash in (("NETCDF", ""), ("HDF5", "/"))
             ]
-        for given in (path, *parts):
+        assert f"a product of {sensor}" in site.refusal(input=path)
+        for given in parts:
             assert "importproduct" in site.refusal(input=given), given
 
 
@@ -72,6 +73,12 @@ def test_what_a_user_has_made_of_a_product_runs_with_a_warning(site):
     alone = write_raster(site.folder / f"{in_images.ENMAP.format('L2A')}-SPECTRAL_IMAGE.TIF", CUBE)
     assert "importproduct" in site.classify(input=alone).warnings
     assert not site.classify(mask=next(folder.glob("*QA_PIXEL*"))).warnings
+    with rasterio.open(saved := write_raster(site.folder / "saved.tif", CUBE), "r+") as dataset:
+        dataset.update_tags(BOA_QUANTIFICATION_VALUE=10000)
+    assert "a product of Sentinel-2" in site.classify(input=saved).warnings
+    tanager = in_hdf5.tanager(site.folder, np.float32(CUBE), CENTRES, [1] * 12, NONE)
+    inside = f'HDF5:"{tanager}"://HDFEOS/GRIDS/HYP/Data_Fields/surface_reflectance'
+    assert "a product of Tanager" in site.classify(input=mosaic(stack, inside)).warnings
     write_raster(site.folder / "WHITEREF_cube.tif", CUBE)
     assert "raw counts" in site.classify().warnings
 
