@@ -1,1 +1,1 @@
-"""Spectral libraries, brought to a cube's bands."""
+"""Spectral libraries: read them, find their classes, and bring them to a cube's bands and scale."""

@@ -9,11 +9,16 @@ from contextlib import suppress
 
 from . import stored
 from .envi import DATA_SUFFIXES
+from .library_kinds import library_kind
 
 RASTER_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"ENVI", b"EHFA", b"<VRTDataset")
 RASTER_SUFFIXES = (".tif", ".tiff", ".vrt", ".jp2", ".png", ".hdr", *DATA_SUFFIXES[1:-1])
-VECTOR_SUFFIXES = (".shp", ".geojson", ".kml", ".kmz", ".gpx", ".fgb", ".gml", ".csv", ".gpkg")
+VECTOR_SUFFIXES = (
+    ".shp", ".geojson", ".json", ".fgb", ".kml", ".kmz", ".gpx", ".gml", ".gpkg", ".sqlite",
+    ".csv", ".tsv", ".psv", ".txt",
+)  # fmt: skip
 EXPORT = "If QGIS opens it, export it from there as a"
+IS_A_LIBRARY = "is a spectral library, which only the classifying tools take, to train on."
 AGAIN = "Copy or download it again."
 
 
@@ -24,6 +29,8 @@ def why_not_a_raster(path: str, error: Exception) -> str:
         return common
     if start.startswith(b"\x0e\x03\x13\x01") or path.startswith("HDF4"):
         return f"is in HDF4, which the engine's GDAL does not read. {EXPORT} GeoTIFF."
+    if library_kind(path):
+        return IS_A_LIBRARY
     if start.startswith(b"MATLAB") or suffix.lower() == ".mat":
         return "is a MATLAB file. Convert it with 'Import a MATLAB scene' (importmat)."
     if suffix.lower() == ".zip":
@@ -51,9 +58,11 @@ def why_not_a_vector(path: str, error: Exception | None = None) -> str:
     start, (stem, suffix) = stored.first_bytes(path, 512), os.path.splitext(path)
     if common := fault_of_any_file(path, start):
         return common
+    if library_kind(path):
+        return IS_A_LIBRARY
     if is_envi_roi(start) or suffix.lower() == ".roi":
         return "holds ENVI's regions of interest. In ENVI, export them to a shapefile."
-    if start.startswith(RASTER_STARTS) or suffix.lower() in RASTER_SUFFIXES:
+    if is_raster(path):
         return (
             "cannot be read as a vector layer: it is a raster. Turn it into polygons with "
             "Raster > Conversion > Polygonize."
@@ -67,6 +76,11 @@ def why_not_a_vector(path: str, error: Exception | None = None) -> str:
     if error is None:
         return "has no geometry. Give a layer of polygons, lines or points."
     return f"cannot be read as a vector layer: {_said(error)}. {EXPORT} GeoPackage."
+
+
+def is_raster(path: str) -> bool:
+    starts_so = stored.first_bytes(path, 16).startswith(RASTER_STARTS)
+    return starts_so or (path.lower().endswith(RASTER_SUFFIXES) and bool(stored.size_of(path)))
 
 
 def is_envi_roi(start: bytes) -> bool:

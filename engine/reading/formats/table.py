@@ -48,13 +48,12 @@ class Table:
 
 def parse_table(title: str, text: str, path: str = "") -> Table:
     """``path`` is where to look for a .csvt file that names the coordinate columns."""
-    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))  # a polygon is one cell
     if "\0" in text:
         raise HyperloomError(f"{title} is not plain text. Save it as 'CSV UTF-8'.")
     declared = _declared_pair(path)
     header, rows = _split(title, text, declared)
     names = [" ".join(name.split()) for name in header]
-    cells = [_fitted(title, row, len(names)) for row in rows]
+    cells = [filled_to(title, row, len(names)) for row in rows]
     lines = [line for line, _ in rows]
     if (at := _shape_column(names, cells)) is not None:
         codes = {found[1] for row in cells if (found := SHAPE.match(row[at])) and found[1]}
@@ -88,13 +87,11 @@ def parse_table(title: str, text: str, path: str = "") -> Table:
 
 def _split(title: str, text: str, declared: list[tuple[int, int]]) -> tuple[list[str], list[Row]]:
     """By the separator under which some row is a header with coordinates."""
-    stated = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
-    separators = stated[1] if stated and stated[1] != '"' else SEPARATORS
-    text = "\n" + text[stated.end() :] if stated else text
+    separators, text = separators_of(text)
     found, widest = [], [""]
     for separator in separators:
         try:
-            top = list(islice(_rows(text, separator, strict=False), ROWS_ABOVE_HEADER + 5))
+            top = list(islice(rows_of(text, separator, strict=False), ROWS_ABOVE_HEADER + 5))
         except csv.Error:
             continue
         widest = max([widest, *(row for _, row in top[:1] if separator != " ")], key=len)
@@ -112,16 +109,27 @@ def _split(title: str, text: str, declared: list[tuple[int, int]]) -> tuple[list
         )
     *_, at, separator = min(found)
     try:
-        (_, names), *rows = islice(_rows(text, separator, strict=True), at, None)
+        (_, names), *rows = islice(rows_of(text, separator, strict=True), at, None)
     except csv.Error as error:
-        raise HyperloomError(
-            f"{title} has a quotation mark that is not closed, or is out of place ({error}). "
-            "Mend it."
-        ) from error
+        raise HyperloomError(unclosed_quote(title, error)) from error
     return names, [row for row in rows if row[1] != names]  # tables are often joined end to end
 
 
-def _rows(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
+def separators_of(text: str) -> tuple[str, str]:
+    """Those that it may have, and the text without Excel's line that names one."""
+    stated = re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE)
+    separators = stated[1] if stated and stated[1] != '"' else SEPARATORS
+    return separators, "\n" + text[stated.end() :] if stated else text
+
+
+def unclosed_quote(title: str, error: Exception) -> str:
+    return (
+        f"{title} has a quotation mark that is not closed, or is out of place ({error}). Mend it."
+    )
+
+
+def rows_of(text: str, separator: str, *, strict: bool) -> Iterator[Row]:
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))  # a polygon is one cell
     padless = re.sub(f'" +(?=[{re.escape(separator)}\n])', '"', text) if separator != " " else text
     lines = io.StringIO(padless)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
@@ -138,7 +146,7 @@ def _is_header(names: list[str], below: list[list[str]]) -> bool:
     return bool(pairs or named) or _shape_column(names, below[:1]) is not None
 
 
-def _fitted(title: str, row: Row, count: int) -> list[str]:
+def filled_to(title: str, row: Row, count: int) -> list[str]:
     line, cells = row
     if any(cell.strip() for cell in cells[count:]):
         raise HyperloomError(

@@ -1,0 +1,1 @@
+"""One file for each family of formats. Each reader takes a path and returns its spectra."""
