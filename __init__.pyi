@@ -59,9 +59,12 @@ def classify_array(
 def classify(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     mask: _Raster | _Vector | None = None,
     bands: str | None = None,
     seed: int = 0,
@@ -87,13 +90,21 @@ def classify(
     and the log says what it chose and why. Fields come out clean, and a city keeps its detail.
 
     Label three or more separate places for each class. Many small polygons teach it more than
-    one large one.
+    one large one. It also learns from a class raster or a spectral library.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
     as nodata.
     bands: Bands to use. Such as 1-103,109-149. Without it: all but empty, constant and flagged
@@ -186,9 +197,12 @@ def applymodel(
 def custom(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     features: str | Sequence[str] = ('spectra',),
     classifier: Literal["svm", "nusvm", "mlr", "randomforest", "knn", "sam", "src"] = 'svm',
     refiner: Literal["none", "beliefpropagation", "epf", "mrf", "randomwalker", "segmentvote", "stv", "wmrf"] = 'none',
@@ -214,10 +228,18 @@ def custom(
     a Features tool, then this one with 'spectra', then a Refine tool.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     features: Features. The spectra, the result of any Features tool, or several of them
     stacked.
     classifier: Classifier. A support vector machine (svm, nusvm), sparse kernel logistic
@@ -252,9 +274,12 @@ def custom(
 def suggestlabels(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     count: int = 20,
     search_area: _Raster | _Vector | None = None,
     mask: _Raster | _Vector | None = None,
@@ -277,10 +302,18 @@ def suggestlabels(
     the layer as 'More training layers' to any classifying tool, or to this one again.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     count: Number of points. Small rounds teach the most.
     search_area: Area to search. Polygons, or a raster that is not zero, where you are able to
     label.
@@ -305,9 +338,12 @@ def suggestlabels(
 def compositekernel(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int = 5,
     weight: float = 0.8,
     mask: _Raster | _Vector | None = None,
@@ -332,10 +368,18 @@ def compositekernel(
     and it blurs borders by up to half the window.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd.
     weight: Spatial weight. The spectrum's kernel has the rest.
     mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
@@ -366,9 +410,12 @@ def compositekernel(
 def dualspatial(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     smoother: Literal["tv", "polynomial"] = 'tv',
     smoothing: float = 2.0,
     groups: int = 40,
@@ -400,10 +447,18 @@ def dualspatial(
     its best where most fields hold a training pixel.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     smoother: Smoother. Total variation over all bands (tv), as the authors released it, or
     local polynomials, as their paper describes. The polynomials keep more detail, and are much
     slower.
@@ -444,9 +499,12 @@ def dualspatial(
 def gtr(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int = 9,
     components: int = 30,
     mask: _Raster | _Vector | None = None,
@@ -472,10 +530,18 @@ def gtr(
     coefficients of low rank whose spatial factors are not negative.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd.
     components: Components. MNF components given to the regression.
     mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
@@ -506,9 +572,12 @@ def gtr(
 def jsrc(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int = 5,
     sparsity: int = 10,
     mask: _Raster | _Vector | None = None,
@@ -533,10 +602,18 @@ def jsrc(
     A baseline for comparisons. It needs many labels, and blurs borders by half the window.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd.
     sparsity: Sparsity. How many training pixels may describe a neighbourhood. The time grows
     with it.
@@ -568,9 +645,12 @@ def jsrc(
 def mfasr(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int = 17,
     sparsity: int = 3,
     components: int = 6,
@@ -598,10 +678,18 @@ def mfasr(
     is that of the Gabor tool, and large regions are thinned to 12 pixels.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. The most pixels a side that a region spans; odd.
     sparsity: Sparsity. How many training pixels may describe a neighbourhood. The time grows
     with it.
@@ -634,9 +722,12 @@ def mfasr(
 def mfl(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     components: int = 20,
     mask: _Raster | _Vector | None = None,
     bands: str | None = None,
@@ -662,10 +753,18 @@ def mfl(
     chooses how the features are scaled.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     components: Components. MNF components whose profiles are taken.
     mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
     as nodata.
@@ -695,9 +794,12 @@ def mfl(
 def nswsvm(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int | None = None,
     components: int = 50,
     reduction: Literal["noiseadjusted", "pca"] = 'noiseadjusted',
@@ -723,10 +825,18 @@ def nswsvm(
     This is the three-stage method without its last stage.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd. If not set, the training data choose between 19 and
     5.
     components: Components. Principal components given to the classifier.
@@ -760,9 +870,12 @@ def nswsvm(
 def saliencymk(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     superpixels: int = 0,
     components: int = 20,
     depth: int = 6,
@@ -790,10 +903,18 @@ def saliencymk(
     surroundings, so it is less sure far from any label: spread them over the scene.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     superpixels: Superpixels. About how many cover the whole raster; 0 makes one for every 100
     pixels. Each should be smaller than the objects to map, so a city needs more.
     components: Components. Minimum noise fraction components to make profiles of.
@@ -829,9 +950,12 @@ def saliencymk(
 def scmk(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     superpixels: int = 0,
     mask: _Raster | _Vector | None = None,
     bands: str | None = None,
@@ -857,10 +981,18 @@ def scmk(
     follows the scene's size, not its texture.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     superpixels: Superpixels. About how many cover the whole raster; 0 makes one for every 100
     pixels. Each should be smaller than the objects to map, so a city needs more.
     mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
@@ -891,9 +1023,12 @@ def scmk(
 def threestage(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int | None = None,
     components: int = 50,
     reduction: Literal["noiseadjusted", "pca"] = 'noiseadjusted',
@@ -922,10 +1057,18 @@ def threestage(
     blurs roads and buildings, so in a city prefer the automatic tool.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd. If not set, the training data choose between 19 and
     5.
     components: Components. Principal components given to the classifier.
@@ -963,9 +1106,12 @@ def threestage(
 def twostage(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     reduction: Literal["noiseadjusted", "none"] = 'noiseadjusted',
     beta1: float = 0.2,
     beta2: float = 4.0,
@@ -990,10 +1136,18 @@ def twostage(
     This is the three-stage method without its window.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     reduction: Reduction. Components in units of the cube's noise, or standardised bands as in
     the paper.
     beta1: Flattening (beta 1). Higher removes larger specks.
@@ -2223,9 +2377,12 @@ def assessaccuracy(
 def comparemethods(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     methods: str | Sequence[str] = ('classify', 'threestage', 'svm'),
     features: str | Sequence[str] = ('spectra',),
     classifier: Literal["svm", "nusvm", "mlr", "randomforest", "knn", "sam", "src"] = 'svm',
@@ -2246,10 +2403,18 @@ def comparemethods(
     method is fitted up to six times, and no map is written.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     methods: Methods. Classifying tools, each with its defaults; or a classifier such as svm, on
     the spectra alone.
     features: Features of 'custom'. The spectra, the result of any Features tool, or several of

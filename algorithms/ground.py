@@ -35,7 +35,9 @@ CLOUD_VARIETY = 0.8
 
 def on_labelled_ground(cube: Self, training: Training) -> tuple[Self, Training]:
     """Both again, with the sample moved. Every label vouches for its ground, whatever its class."""
-    examples = training.bounded(MOST_EXAMPLES)
+    if training.placed.classes < 2:  # a library's classes may lie anywhere
+        return cube, training
+    examples = training.placed.joined().bounded(MOST_EXAMPLES)
     if not cube.scene.is_small:
         cube = cube.on(replace(cube.scene, sample_windows=_windows_round(examples), ground=()))
     spectra = values_at(cube, examples.pixels)

@@ -8,12 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
+from .graph.compute import NoPlacesError
 from .graph.layer import Layer, Source
 from .graph.scene import Scene
 from .graph.stage import Names
 from .graph.tiles import Tile, Window
 
 NEVER_HELD_OUT = -1
+FAR = 10_000  # pixels; no method reaches so far
 
 
 class Seeds(Source):
@@ -50,7 +52,7 @@ class Training:
     """Labelled pixels, all valid. Every class has at least one, and there may be millions."""
 
     scene: Scene
-    pixels: np.ndarray  # flat indices into the scene, ascending
+    pixels: np.ndarray  # flat indices into the scene, ascending; negative for `Source.spectra`
     labels: np.ndarray  # indices into names
     groups: np.ndarray  # the polygon or point that each pixel came from
     names: Names
@@ -78,7 +80,29 @@ class Training:
     @property
     def positions(self) -> tuple[np.ndarray, np.ndarray]:
         """Rows and columns."""
+        if self.placeless.any():
+            raise NoPlacesError
         return np.divmod(self.pixels, self.scene.shape[1])
+
+    @property
+    def placeless(self) -> np.ndarray:
+        """Which are a library's spectra."""
+        return self.pixels < 0
+
+    @property
+    def placed(self) -> Training:
+        """Without the spectra, and so without the classes that have nothing else."""
+        if not self.placeless.any():
+            return self
+        pixels = self.subset(~self.placeless)
+        present, labels = np.unique(pixels.labels, return_inverse=True)
+        return replace(pixels, labels=labels, names=tuple(self.names[at] for at in present))
+
+    @property
+    def spots(self) -> tuple[np.ndarray, np.ndarray]:
+        """``positions`` for telling what lies near what. A spectrum is far from all else."""
+        rows, cols = np.divmod(np.maximum(self.pixels, 0), self.scene.shape[1])
+        return np.where(self.placeless, self.pixels * FAR, rows), cols
 
     @cached_property
     def seeds(self) -> Seeds:
@@ -90,12 +114,30 @@ class Training:
             self, pixels=self.pixels[keep], labels=self.labels[keep], groups=self.groups[keep]
         )
 
+    def joined(self) -> Training:
+        """Polygons of one class that touch, even at a corner, are one place, as in a raster."""
+        (rows, cols), width = self.spots, self.scene.shape[1] + 1  # no step wraps round a row
+        keys, links = rows.astype(np.int64) * width + cols, []
+        for step in (1, width - 1, width, width + 1):
+            at = np.minimum(np.searchsorted(keys, keys + step), len(keys) - 1)
+            near = np.flatnonzero((keys[at] == keys + step) & (self.groups[at] != self.groups))
+            near = near[self.labels[at[near]] == self.labels[near]]
+            links.append([self.groups[near], self.groups[at[near]]])
+        first, second = np.concatenate(links, axis=1)
+        roots = np.arange(self.groups.max() + 1)
+        while (roots[first] != roots[second]).any():
+            ends = np.sort([roots[first], roots[second]], axis=0)
+            np.minimum.at(roots, ends[1], ends[0])
+            while (roots[roots] != roots).any():
+                roots = roots[roots]
+        return replace(self, groups=roots[self.groups]) if len(first) else self
+
     def thinned(self, per_class: int) -> Training:
         """At most this many seeded pixels of each class, taken from its polygons in turn."""
         if self.counts.max() <= per_class:
             return self
         # Luck belongs to the position, so that subsets thin to nearly the same pixels.
-        luck = _scrambled(self.pixels, self.scene.seed)
+        luck = scrambled(self.pixels, self.scene.seed)
         turn = _rank_within(self.groups, np.lexsort((luck, self.groups)))
         place = _rank_within(self.labels, np.lexsort((luck, turn, self.labels)))
         return self.subset(place < per_class)
@@ -130,7 +172,7 @@ class Training:
 Method = Callable[[Layer, Training], Layer]  # from a cube and labels to class probabilities
 
 
-def _scrambled(numbers: np.ndarray, seed: int) -> np.ndarray:
+def scrambled(numbers: np.ndarray, seed: int) -> np.ndarray:
     """A seeded pseudo-random number for each integer, by the SplitMix64 finaliser."""
     mixed = numbers.astype(np.uint64) + np.uint64((seed + 1) * 0x9E3779B97F4A7C15 % 2**64)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):

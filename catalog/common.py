@@ -14,13 +14,18 @@ VECTOR_FILES = ("gpkg",)
 
 INPUT = Parameter("INPUT", "Cube", Kind.RASTER, "A hyperspectral or multispectral raster.")
 TRAINING = Parameter(
-    "TRAINING", "Training polygons or points", Kind.VECTOR, "Labelled places, in any CRS."
+    "TRAINING",
+    "Training polygons or points",
+    Kind.VECTOR,
+    "Labelled places, in any CRS. Give these, a class raster or a spectral library, or several.",
+    optional=True,
 )
 CLASS_FIELD = Parameter(
     "CLASS_FIELD",
     "Class field",
     Kind.FIELD,
     "The integer or text field that holds the class.",
+    optional=True,
     parent="TRAINING",
 )
 MORE_TRAINING = Parameter(
@@ -29,6 +34,31 @@ MORE_TRAINING = Parameter(
     Kind.VECTORS,
     "Further layers with the same class field, such as suggested points that you filled in.",
     optional=True,
+)
+LABELS = Parameter(
+    "LABELS",
+    "Class raster to train on",
+    Kind.RASTER,
+    "One band of class codes on any grid, with nodata or 0 where there is no label. Its names and "
+    "colours are kept.",
+    optional=True,
+)
+LIBRARY = Parameter(
+    "LIBRARY",
+    "Spectral library to train on",
+    Kind.FILE,
+    "An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a table, or a folder of ASD, SED, SIG, "
+    "ECOSTRESS or USGS files. It is brought to the cube's bands and scale.",
+    optional=True,
+)
+LIBRARY_FIELD = Parameter(
+    "LIBRARY_FIELD",
+    "Class field of the library",
+    Kind.TEXT,
+    "One of its own, or 'name', 'prefix' (the name without its last number) or 'folder'. If it "
+    "is left out and not plain, the run lists them.",
+    optional=True,
+    parent="LIBRARY",
 )
 MASK = Parameter(
     "MASK",
@@ -164,10 +194,10 @@ SUSPECTS = Parameter(
     extensions=VECTOR_FILES,
 )
 
-LABELS = (TRAINING, CLASS_FIELD, MORE_TRAINING)
+TRAINING_DATA = (TRAINING, CLASS_FIELD, MORE_TRAINING, LABELS, LIBRARY, LIBRARY_FIELD)
 PINNED_LABELS = (
-    replace(TRAINING, optional=True, help="Labelled places that keep their class in the map."),
-    replace(CLASS_FIELD, optional=True),
+    replace(TRAINING, help="Labelled places that keep their class in the map."),
+    CLASS_FIELD,
     MORE_TRAINING,
 )
 SUBSET = (MASK, BANDS)
@@ -215,7 +245,7 @@ def method_tool(
 ) -> Tool:
     """``recipe(cube, training, **settings)`` returns a layer of probabilities."""
     outputs = (OUTPUT, REPORT, SUSPECTS, PROBABILITY, CONFIDENCE, METRICS, MODEL)
-    parameters = (INPUT, *LABELS, *settings, *SUBSET, *RESOURCES, *outputs, *more)
+    parameters = (INPUT, *TRAINING_DATA, *settings, *SUBSET, *RESOURCES, *outputs, *more)
     return Tool(
         id, name, group, parameters=parameters, job="classify:run", settings=settings, **about
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .common import INPUT, LABELS, METRICS, REPORT, SEED, SUBSET, THREADS
+from .common import INPUT, METRICS, REPORT, SEED, SUBSET, THREADS, TRAINING_DATA
 from .custom import CLASSIFIERS
 from .declaration import Group, Kind, Parameter, Tool
 
@@ -36,7 +36,7 @@ def compare_tool(tools: Sequence[Tool]) -> Tool:
         "chance. Each method is fitted up to six times, and no map is written.",
         (
             INPUT,
-            *LABELS,
+            *TRAINING_DATA,
             methods,
             *recipe,
             *SUBSET,

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..graph.compute import values_at
+from ..graph.compute import NoPlacesError, values_at
 from ..graph.layer import Layer
 from ..training import Training
 from .agreement import Confusion, wilson_interval
@@ -71,7 +71,7 @@ class HeldOut:
     def suspects(self) -> list[Suspect]:
         """The polygons and points that the others contradict, the plainest case first."""
         tested, found = self.tested, []
-        places = np.column_stack(tested.positions)
+        places = np.column_stack(tested.spots)
         order = np.argsort(tested.groups, kind="stable")
         for members in np.split(order, np.flatnonzero(np.diff(tested.groups[order])) + 1):
             label, mapped = int(tested.labels[members[0]]), self.mapped[members]
@@ -107,7 +107,16 @@ def hold_out(
     for done, fold in enumerate(numbers):
         starting(done, len(numbers))
         pixels = training.pixels[split.tested[folds == fold]]
-        probabilities[folds == fold] = values_at(
-            method(cube, training.subset(split.folds != fold)), pixels
-        )
+        fitted = method(cube, training.subset(split.folds != fold))
+        probabilities[folds == fold] = _answers(fitted, pixels)
     return HeldOut(split, probabilities)
+
+
+def _answers(probabilities: Layer, pixels: np.ndarray) -> np.ndarray:
+    """Spectra have no neighbours to be smoothed with, so they get those from before that."""
+    try:
+        return values_at(probabilities, pixels)
+    except NoPlacesError:
+        if probabilities.inputs[0].names != probabilities.names:
+            raise
+        return _answers(probabilities.inputs[0], pixels)

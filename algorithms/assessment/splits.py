@@ -16,6 +16,7 @@ FEWEST_FOLDS, MOST_FOLDS = 2, 5
 GAP = 2  # pixels; docs/accuracy.md has the measurement behind it
 LARGE_PIXELS, LARGE_SIDE = 100, 20  # a patch beyond either can be cut into blocks
 FEWEST_OTHERS = 9  # pixels that a class needs outside a large patch, for it to stay whole
+NO_PATCH = -1
 MOST_TESTED = 20_000
 # In a large scene each place tested costs a window with the method's margin.
 MOST_PLACES, PLACE_SIDE = 1000, 16
@@ -42,29 +43,31 @@ class Split:
 
     @property
     def patch_counts(self) -> np.ndarray:
-        first = np.unique(self.patches, return_index=True)[1]
-        return self.training.subset(first).counts
+        patches, first = np.unique(self.patches, return_index=True)
+        return self.training.subset(first[patches != NO_PATCH]).counts
 
 
-def split(training: Training) -> Split:
+def split(training: Training, *, spectra: bool = False) -> Split:
+    """Of the pixels, or else of a library's ``spectra``. The others are in every fit."""
     rng = training.scene.rng()
-    rows, cols = training.positions
-    patches = np.zeros(len(training), np.int64)
+    rows, cols = training.spots
+    patches, among = np.full(len(training), NO_PATCH), training.placeless == spectra
     testable, counts = np.zeros(len(training), bool), np.zeros(training.classes, np.int64)
     in_blocks = np.zeros(training.classes, bool)
-    for label in range(training.classes):
-        members = np.flatnonzero(training.labels == label)
+    for label in np.unique(training.labels[among]):
+        members = np.flatnonzero(among & (training.labels == label))
         own = _joined(rows[members], cols[members], training.groups[members])
         clear = np.ones(len(members), bool)
         largest = own == np.bincount(own).argmax()
         places = np.column_stack([rows[members[largest]], cols[members[largest]]])
-        if np.sum(~largest) < FEWEST_OTHERS and _is_large(places):
+        if np.sum(~largest) < FEWEST_OTHERS and not spectra and _is_large(places):
             blocks, clear[largest] = _blocks(places)
             own[largest] = own.max() + 1 + blocks
             own, in_blocks[label] = np.unique(own, return_inverse=True)[1], True
         patches[members] = counts.sum() + rng.permutation(own.max() + 1)[own]
         testable[members], counts[label] = clear & own.any(), own.max() + 1
-    folds = np.where(counts[training.labels] > 1, patches % _fold_count(counts), NEVER_HELD_OUT)
+    dealt = among & (counts[training.labels] > 1)
+    folds = np.where(dealt, patches % _fold_count(counts), NEVER_HELD_OUT)
     return Split(training, patches, folds, _affordable(training, patches, testable), in_blocks)
 
 
@@ -118,7 +121,7 @@ def _blocks(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def _affordable(training: Training, patches: np.ndarray, testable: np.ndarray) -> np.ndarray:
     """The indices of a bounded part of the testable pixels, spread over classes and patches."""
     chosen = training.subset(testable)
-    if not training.scene.is_small:
+    if not training.scene.is_small and len(chosen) and not chosen.placeless.any():
         rows, cols = chosen.positions
         cells = rows // PLACE_SIDE * training.scene.shape[1] + cols // PLACE_SIDE
         cells = np.unique(cells, return_inverse=True)[1]

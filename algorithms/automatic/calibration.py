@@ -19,6 +19,10 @@ INDEPENDENT_AT = 20  # pixels from the nearest other polygon of the class
 MIXED_DOUBT = 3.0  # on the log of the factor, for a unit of fineness that polygons cannot show
 
 
+def usual_sharpness(classes: int) -> float:
+    return float(2 + 2 * np.log(classes))
+
+
 def sharpness(trial: Trial, shares: np.ndarray, unseen_detail: float) -> float:
     """The factor that gives the held-out labels the best odds, weighted to stand for the map.
 
@@ -26,7 +30,7 @@ def sharpness(trial: Trial, shares: np.ndarray, unseen_detail: float) -> float:
     easy case, and counts for less.
     """
     classes = len(shares)
-    usual = 2 + 2 * np.log(classes)
+    usual = usual_sharpness(classes)
     if trial.polygons < FEWEST_POLYGONS:
         log.warning(
             "Too few polygons or points can be held out to calibrate the confidence, so it is "

@@ -13,6 +13,7 @@ from ..graph.layer import Layer
 from ..training import Training
 from .calibration import sharpness, unseen_detail
 from .explanation import explain
+from .library import SETTINGS, SecondOpinion, fit_with_library
 from .scales import PLAIN, SPATIAL, Scale, Weights, blended, weigh
 from .trials import Folds, Trial
 from .views import fineness, views
@@ -27,12 +28,19 @@ SURE_SHARE = 0.7  # of the unlabelled pixels given to each class
 GUESS_WEIGHT = 0.01  # beside a label
 GUESSES_PER_CENTRE = 3
 LOOSE_RIDGE = 0.3  # for when some labels are wrong
+TRUST_IN_PLACES = 0.6  # beside a library
 CLEARLY_BETTER = 2.0  # in polygons times misfit, which is like a log likelihood
 
 
 def classify(cube: Layer, training: Training) -> Layer:
     """Class probabilities, with every setting chosen from the cube and the training pixels."""
-    return fit_automatically(cube, training).probabilities
+    probabilities, placed = fit_automatically(cube, training).probabilities, training.placed
+    if not training.placeless.any() or placed.classes < 2:
+        return probabilities
+    # Labels in the scene know it better than a library can, in ways that spectra cannot share.
+    shared = np.unique(training.labels[~training.placeless]).tolist()
+    opinion = SecondOpinion(tuple(shared), TRUST_IN_PLACES)
+    return Layer(opinion, probabilities, fit_automatically(cube, placed).probabilities)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +74,9 @@ class AutomaticFit:
 
 
 def fit_automatically(cube: Layer, training: Training) -> AutomaticFit:
-    training = training.bounded(MOST_PIXELS)
+    if training.placeless.any():
+        return AutomaticFit(fit_with_library(cube, training), {}, SETTINGS.ridge)
+    training = training.joined().bounded(MOST_PIXELS)
     gather(list(views(cube).values()), training.pixels)  # one pass, whose results the layers keep
     evidence = Evidence.of(cube, training)
     explain(evidence.trials, evidence.fineness, evidence.weights)

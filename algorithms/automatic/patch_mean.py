@@ -35,6 +35,7 @@ class PatchMean(Stage):
     """Inputs: the bands to average, then the guide."""
 
     kind = "patch_mean"
+    averaged_input = 0
     reach: float  # in pixels, where the guide is flat
     contrast: float  # a step of this size in the guide costs as much as the whole reach
     power: int

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -63,7 +63,7 @@ class Folds:
     """
 
     def __init__(self, values: Values, training: Training) -> None:
-        self._training = training = _touching_joined(training)
+        self._training = training = training.joined()
         self._weights = 1 / np.bincount(training.groups)[training.groups]
         self._tested = np.bincount(training.labels, self._weights)[training.labels] > 1.5
         folds = np.where(self._tested, training.folds(FOLDS), -1)
@@ -105,17 +105,6 @@ class Folds:
 
 
 def _apart(training: Training) -> np.ndarray:
-    (rows, cols), labels, groups = training.positions, training.labels, training.groups
+    (rows, cols), labels, groups = training.spots, training.labels, training.groups
     witnesses = (labels[:, None] == labels) & (groups[:, None] != groups)
     return np.where(witnesses, np.hypot(rows[:, None] - rows, cols[:, None] - cols), np.inf).min(1)
-
-
-def _touching_joined(training: Training) -> Training:
-    """Polygons of one class that touch, even at a corner, are one place."""
-    (rows, cols), labels = training.positions, training.labels
-    groups = np.unique(training.groups, return_inverse=True)[1]
-    touching = (np.abs(rows[:, None] - rows) <= 1) & (np.abs(cols[:, None] - cols) <= 1)
-    touching &= (labels[:, None] == labels) & (groups[:, None] != groups)
-    for first, second in np.argwhere(touching):
-        groups[groups == groups[second]] = groups[first]
-    return replace(training, groups=groups)

@@ -52,25 +52,25 @@ def views(cube: Layer) -> dict[View, Layer]:
             noise_covariance(cube, WITHIN_FIELD) + 10 * stripes,
         )
     )
-    principal, variances = _standardised_axes(total)
+    principal, variances = standardised_axes(total)
     sets = [clean, steady, principal, _broad_bands(total)]
-    reduced = _projected(cube, np.hstack(sets), mean)  # the one pass over all bands
+    reduced = projected(cube, np.hstack(sets), mean)  # the one pass over all bands
     picks = np.split(np.eye(reduced.bands), np.cumsum([s.shape[1] for s in sets[:-1]]), axis=1)
-    spectrum, lasting, broad = (_projected(reduced, picks[at]) for at in (0, 1, 3))
+    spectrum, lasting, broad = (projected(reduced, picks[at]) for at in (0, 1, 3))
     faint_edges, strong_edges = (
-        _projected(reduced, picks[at][:, :GUIDE_COMPONENTS]) for at in (0, 2)
+        projected(reduced, picks[at][:, :GUIDE_COMPONENTS]) for at in (0, 2)
     )
 
     logarithms = _logarithms(broad, np.percentile(broad.sample(5000), 0.5, axis=0))
     centre, spread = covariance(logarithms.sample())
-    tones, powers = _standardised_axes(spread)
-    tone = _projected(logarithms, tones * powers**-0.25, centre)
+    tones, powers = standardised_axes(spread)
+    tone = projected(logarithms, tones * powers**-0.25, centre)
     near = partial(patch_mean, reach=6.0, contrast=2.5, power=2)
     near_spectrum = near_tone = near(spectrum, strong_edges)
     if cube.bands <= MULTISPECTRAL:
-        near_tone = near(tone, _projected(logarithms, tones[:, :GUIDE_COMPONENTS], centre))
+        near_tone = near(tone, projected(logarithms, tones[:, :GUIDE_COMPONENTS], centre))
     return {
-        View.COLOUR: _projected(reduced, picks[2] * variances**-0.25),  # halfway to whitened
+        View.COLOUR: projected(reduced, picks[2] * variances**-0.25),  # halfway to whitened
         View.TONE: tone,
         View.SPECTRUM: spectrum,
         View.NEAR: near_spectrum,
@@ -81,7 +81,7 @@ def views(cube: Layer) -> dict[View, Layer]:
     }
 
 
-def _projected(layer: Layer, axes: np.ndarray, mean: np.ndarray | None = None) -> Layer:
+def projected(layer: Layer, axes: np.ndarray, mean: np.ndarray | None = None) -> Layer:
     origin = np.zeros(layer.bands) if mean is None else mean
     return Layer(Projection(origin.astype(np.float32), axes.astype(np.float32, order="C")), layer)
 
@@ -93,19 +93,24 @@ def _logarithms(layer: Layer, darkest: np.ndarray) -> Layer:
 
 
 def _texture(tone: Layer) -> Layer:
-    leading = _projected(tone, np.eye(tone.bands)[:, :GUIDE_COMPONENTS])
+    leading = projected(tone, np.eye(tone.bands)[:, :GUIDE_COMPONENTS])
     moments = localmoments(leading, window=5)
-    means, deviations = (_projected(moments, s) for s in np.hsplit(np.eye(moments.bands), 2))
+    means, deviations = (projected(moments, s) for s in np.hsplit(np.eye(moments.bands), 2))
     both = stack(means, _logarithms(deviations, np.zeros(deviations.bands)))
     # The two halves get an equal say.
     variances = both.sample(5000).var(axis=0, dtype=float).reshape(2, -1).sum(axis=1)
-    return _projected(both, np.diag(np.repeat((variances + 1e-12) ** -0.5, leading.bands)))
+    return projected(both, np.diag(np.repeat((variances + 1e-12) ** -0.5, leading.bands)))
 
 
 def _broad_bands(total: np.ndarray) -> np.ndarray:
     """Axes that sum adjacent standardised bands."""
-    bands, count = len(total), min(len(total), COMPONENTS)
-    return np.eye(count)[np.arange(bands) * count // bands] * _standardising(total)[:, None]
+    return band_groups(len(total)) * _standardising(total)[:, None]
+
+
+def band_groups(bands: int) -> np.ndarray:
+    """(bands, broad bands), with 1 where a band belongs."""
+    count = min(bands, COMPONENTS)
+    return np.eye(count)[np.arange(bands) * count // bands]
 
 
 def _standardising(total: np.ndarray) -> np.ndarray:
@@ -140,7 +145,7 @@ def _typical_contrast(layer: Layer, lag: int) -> float:
     return float(np.median(contrasts)) if len(contrasts) else 0.0
 
 
-def _standardised_axes(total: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def standardised_axes(total: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The leading principal axes of the standardised bands, and their variances."""
     factor = _standardising(total)
     variances, axes = np.linalg.eigh(total * np.outer(factor, factor))

@@ -37,7 +37,9 @@ def distance_spaces(features: Layer, training: Training) -> dict[str, Layer]:
         ),
     }
     layers = {name: Layer(stage, features) for name, stage in spaces.items()}
-    if 1 < features.bands <= MOST_DENOISED_BANDS and (denoised := noise_weighted(features)):
+    # A library differs from the scene by far more than noise, which held-out spectra cannot show.
+    may_denoise = 1 < features.bands <= MOST_DENOISED_BANDS and not training.placeless.any()
+    if may_denoise and (denoised := noise_weighted(features)):
         layers["weighted by signal and noise"] = denoised
     return layers
 

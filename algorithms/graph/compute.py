@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...errors import HyperloomError
 from ..numerics.parallel import each, spans
 from .layer import Layer, Source
 from .schedule import held_inputs, last_readers, margins, passing, streamed
@@ -57,7 +58,9 @@ def compute(layers: Sequence[Layer], window: Window) -> list[Tile]:
 
 def gather(layers: Sequence[Layer], pixels: np.ndarray) -> list[np.ndarray]:
     """``values_at`` for several layers, in one pass over the windows round the pixels."""
-    scene = layers[0].scene
+    scene, placeless = layers[0].scene, pixels < 0
+    if placeless.any():
+        return _with_spectra(layers, pixels, placeless)
     if scene.is_small:
         rows, cols = np.divmod(pixels, scene.shape[1])
         spatial = {s: read(s).values[rows, cols] for s in _spatial_frontier(layers)}
@@ -65,10 +68,48 @@ def gather(layers: Sequence[Layer], pixels: np.ndarray) -> list[np.ndarray]:
         frontier = _spatial_frontier(layers)
         _learn(frontier, pixels)
         spatial = {s: s.known[1][np.searchsorted(s.known[0], pixels)] for s in frontier}
+    return _from_frontier(layers, spatial, len(pixels))
 
+
+class NoPlacesError(HyperloomError):
+    def __init__(self) -> None:
+        super().__init__(
+            "This method learns from the surroundings of each training pixel, and a library's "
+            "spectra have none."
+        )
+
+
+def from_spectra(layers: Sequence[Layer], spectra: np.ndarray) -> list[np.ndarray]:
+    """The layers' values for spectra that lie nowhere, given in the bands of the source."""
+    found: dict[Layer, np.ndarray] = {}
+    for layer in _spatial_frontier(layers):
+        if isinstance(layer, Source):
+            found[layer] = spectra
+        elif (at := layer.stage.averaged_input) is not None:
+            found[layer] = from_spectra([layer.inputs[at]], spectra)[0]
+        else:
+            raise NoPlacesError
+    return _from_frontier(layers, found, len(spectra))
+
+
+def _with_spectra(
+    layers: Sequence[Layer], pixels: np.ndarray, placeless: np.ndarray
+) -> list[np.ndarray]:
+    source = layers[0]
+    while not isinstance(source, Source):
+        source = source.inputs[0]
+    parts = [from_spectra(layers, source.spectra[pixels[placeless]])]
+    parts += [] if placeless.all() else [gather(layers, pixels[~placeless])]
+    order = np.argsort(np.argsort(~placeless, kind="stable"))
+    return [np.concatenate(values)[order] for values in zip(*parts, strict=True)]
+
+
+def _from_frontier(
+    layers: Sequence[Layer], spatial: dict[Layer, np.ndarray], count: int
+) -> list[np.ndarray]:
     def values(layer: Layer) -> np.ndarray:
         if layer not in spatial:
-            column = np.ones((len(pixels), 1), bool), Window(0, 0, len(pixels), 1)
+            column = np.ones((count, 1), bool), Window(0, 0, count, 1)
             given = [Tile(values(source)[:, None], *column) for source in layer.inputs]
             spatial[layer] = layer.stage.apply(*given)[:, 0]
         return spatial[layer]

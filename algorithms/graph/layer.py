@@ -110,6 +110,8 @@ class Source(Layer):
         self.stage = Stage()
         self.inputs = ()
         self.scene, self.names, self.read_window = scene, names, read
+        # A library's, which lie nowhere in the scene. They have the negative pixel indices.
+        self.spectra = np.empty((0, len(names)), np.float32)
         self.forget()
 
     def blocks(self) -> list[Tile]:

@@ -24,6 +24,9 @@ class Stage:
     """Turns the tiles of its input layers, all on one window, into new bands."""
 
     kind: ClassVar[str]
+    # The input that it only smooths, if any. A library's spectrum, which has no neighbours, then
+    # passes as a field of one material would: unchanged.
+    averaged_input: ClassVar[int | None] = None
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -10,6 +10,7 @@ from ..classifiers.svm import nusvm
 from ..features.noise_adjusted import noise_adjusted_components
 from ..features.nsw import nsw_components
 from ..features.scaling import standardised, unit_range
+from ..graph.compute import NoPlacesError
 from ..graph.layer import Layer
 from ..refiners.stv import stv
 from ..training import Training
@@ -42,6 +43,9 @@ def twostage(
     beta1: float = 0.2,
     beta2: float = 4.0,
 ) -> Layer:
+    if reduction != "none" and training.placeless.any():
+        log.info("Using the bands as they are: a library's differences would pass for signal.")
+        reduction = "none"
     features = standardised(cube) if reduction == "none" else noise_adjusted_components(cube)
     probabilities = nusvm(features, training, scaling="none")
     return stv(probabilities, training.seeds, beta1=beta1, beta2=beta2)
@@ -68,6 +72,8 @@ def threestage(
 
 
 def _suitable_window(cube: Layer, training: Training) -> int:
+    if training.placeless.any():
+        raise NoPlacesError
     weights = Evidence.of(cube, training).weights
     in_patches = weights.get(PATCHES, 0) + weights.get(FIELDS, 0) > 0.5
     window, best = WIDE_WINDOW if in_patches else NARROW_WINDOW, next(iter(weights))

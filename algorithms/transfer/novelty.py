@@ -13,6 +13,7 @@ from typing import cast
 
 import numpy as np
 
+from ..automatic.library import SETTINGS, SecondOpinion, library_views
 from ..automatic.scales import PATCHES
 from ..automatic.trials import FEWEST_POLYGONS
 from ..automatic.views import views
@@ -65,8 +66,13 @@ class Novelty(KernelRidge):
 def novelty(cube: Layer, training: Training, probabilities: Layer) -> Layer:
     """In the views of the automatic method: those that it chose, or its middle scale."""
     known = training.bounded(MOST_PIXELS)
+    if isinstance(probabilities.stage, SecondOpinion):
+        probabilities = probabilities.inputs[0]
     kernel, inputs = probabilities.stage, list(probabilities.inputs)
-    if not isinstance(kernel, KernelRidge):
+    if not isinstance(kernel, KernelRidge) and training.placeless.any():
+        inputs = library_views(cube, training)
+        kernel = fit_ridge(gather(inputs, known.pixels), known.labels, known.names, SETTINGS)
+    elif not isinstance(kernel, KernelRidge):
         inputs = [views(cube)[view] for view in PATCHES.gammas]
         shrinkages = tuple(view.shrinkage for view in PATCHES.gammas)
         settings = RidgeSettings((*PATCHES.gammas.values(),), shrinkages, PATCHES.ridge)
@@ -119,7 +125,7 @@ def _distances(similarities: np.ndarray) -> np.ndarray:
 
 def _limit(distances: np.ndarray, known: Training) -> float:
     """The upper fence of the held-out distances, widened where few polygons vouch for it."""
-    rows, cols = known.positions
+    rows, cols = known.spots
     others = known.groups[:, None] != known.groups
     afar = others & (np.hypot(rows[:, None] - rows, cols[:, None] - cols) > APART)
     witnesses = np.where(afar.any(axis=1, keepdims=True), afar, others)

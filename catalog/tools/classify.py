@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from ..common import (
     INPUT,
-    LABELS,
     LEAVE_UNKNOWN,
     MAPS,
     MODEL,
@@ -14,6 +13,7 @@ from ..common import (
     PINNED_LABELS,
     RESOURCES,
     SUBSET,
+    TRAINING_DATA,
     VECTOR_FILES,
     integer,
     method_tool,
@@ -30,7 +30,7 @@ TOOLS = (
         "out, and the log says what it chose and why. Fields come out clean, and a city keeps its "
         "detail.\n\n"
         "Label three or more separate places for each class. Many small polygons teach it more "
-        "than one large one.",
+        "than one large one. It also learns from a class raster or a spectral library.",
         recipe="automatic.classify:classify",
         group=Group.CLASSIFY,
         more=(LEAVE_UNKNOWN, NOVELTY),
@@ -47,7 +47,7 @@ TOOLS = (
         "give the layer as 'More training layers' to any classifying tool, or to this one again.",
         (
             INPUT,
-            *LABELS,
+            *TRAINING_DATA,
             integer("COUNT", "Number of points", "Small rounds teach the most.", 20, 1, 1000),
             Parameter(
                 "SEARCH_AREA",

@@ -24,6 +24,7 @@ class RasterInput(Input):
     nodata: tuple[tuple[int, float | None, float | None], ...] = ()  # band, low, high
     ignore_nodata: tuple[int, ...] = ()
     options: Mapping[str, str] = field(default_factory=dict)  # GDAL's open options
+    classes: tuple[tuple[int, str, str], ...] = ()  # code, name and colour, as QGIS shows them
     dataset: Any = field(default=None, compare=False)  # open in rasterio; see `as_file`
 
 

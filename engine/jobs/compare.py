@@ -42,9 +42,9 @@ def run(job: Job) -> None:
     data = read_training(job, open_cube(job))
     cube, parts = data.cube, split(data.training)
     if not parts.supports_estimate:
-        raise HyperloomError(estimate.NO_ESTIMATE)
+        raise HyperloomError(estimate.why_no_estimate(data.training))
     estimate.warn_of_weak_classes(parts)
-    window = _timed_window(data.training)
+    window = _timed_window(data.training.placed)
     held: dict[str, HeldOut] = {}
     methods, refused = {}, {}
     share = (98 - job.feedback.percent) / len(ids)

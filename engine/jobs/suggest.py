@@ -23,6 +23,8 @@ from .running.results import (
 
 log = logging.getLogger(__name__)
 
+USUAL_FIELD = "class"
+
 
 @dataclass(frozen=True, eq=False)
 class DrawWithin:
@@ -53,13 +55,13 @@ def run(job: Job) -> None:
         )
     if len(found.pixels) < job["COUNT"]:
         log.warning("Only %d pixels are left to label, so all are suggested.", len(found.pixels))
-    path, field = job.outputs.path("OUTPUT"), job["CLASS_FIELD"]
+    path, field = job.outputs.path("OUTPUT"), job["CLASS_FIELD"] or USUAL_FIELD
     fields = _fields(found, data, field)
     write_features(path, grid, shapely.points(grid.centres(found.pixels)), fields)
     style_points_to_label(path, field, data.legend, named=data.named, number=next(iter(fields)))
     log.info(
         "Suggested %d points. Fill in their field '%s', then give the layer as %s.",
-        len(found.pixels), field, job.called("MORE_TRAINING"),
+        len(found.pixels), field, job.called("MORE_TRAINING" if job["TRAINING"] else "TRAINING"),
     )  # fmt: skip
     if found.exploring.any():
         log.info(

@@ -4,14 +4,10 @@ from __future__ import annotations
 
 import json
 import logging
-import os
-import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
-from html import unescape
 from itertools import compress
-from pathlib import Path
 
 import numpy as np
 from rasterio.crs import CRS
@@ -36,12 +32,10 @@ from ..common.projection import use_installed_grids
 from ..common.sources import RasterInput
 from ..common.workspace import Workspace
 from .band_info import missing_values
+from .class_names import described_classes
 from .first_band import read_first_band
-from .formats import stored
-from .formats.envi import items
-from .formats.text import decoded
 from .rasters import open_dataset
-from .survey import Survey, survey
+from .survey import survey
 
 log = logging.getLogger(__name__)
 
@@ -73,12 +67,15 @@ class ClassRaster:
             self._dataset = workspace.enter_context(self._warped(dataset, own))
         counts = self._count_codes()
         ours = _our_classes(dataset)
-        described = {} if ours else _other_classes(known, dataset)
+        described = {} if ours else described_classes(known, dataset)
         if described.get(0, ("",))[0].casefold() == "unclassified":  # as in ENVI
             counts.pop(0, None)
-        classes = []
+        classes, shown = [], {code: (name, color) for code, name, color in source.classes}
         for place, code in enumerate(sorted({*counts, *ours})):
             entry = ours.get(code) or MapClass(code, *described.get(code, ("", "")))
+            if code in shown:
+                name, color = shown[code]
+                entry = replace(entry, name=entry.name if name == str(code) else name, color=color)
             color = entry.color if is_color(entry.color) else default_color(place)
             classes.append(replace(entry, name=tidy(entry.name) or str(code), color=color))
         self.legend = Legend(tuple(classes))  # in code order
@@ -133,12 +130,14 @@ class ClassRaster:
     def _warped(self, dataset: DatasetReader, own: Grid) -> WarpedVRT:
         if not own.is_georeferenced or not self.grid.is_georeferenced:
             raise HyperloomError(
-                f"{self.source} differs from the map in size, and one of them has no "
+                f"{self.source} differs from the other raster in size, and one of them has no "
                 "georeferencing. Give rasters of the same size, or georeference both."
             )
-        log.info("%s is on another grid: taking its value at each map pixel's centre.", self.source)
+        log.info("%s is on another grid: taking its value at each pixel's centre.", self.source)
         if not own.crs or not self.grid.crs:
-            log.warning("%s or the map has no CRS. Taking both to be in the same.", self.source)
+            log.warning(
+                "%s or the other raster has no CRS. Taking both to be in the same.", self.source
+            )
         use_installed_grids()
         either = own.crs or self.grid.crs or CRS.from_epsg(3857)  # GDAL wants one, used or not
         try:
@@ -156,7 +155,7 @@ class ClassRaster:
             )
         except Exception as error:  # rasterio does not publish the class of PROJ's errors
             raise HyperloomError(
-                f"{self.source} cannot be put into the map's CRS: {str(error)[:200]}. "
+                f"{self.source} cannot be put into the other raster's CRS: {str(error)[:200]}. "
                 "Check that both layers have the right CRS."
             ) from error
 
@@ -175,29 +174,3 @@ def _our_classes(dataset: DatasetReader) -> dict[int, MapClass]:
         ours = Legend.from_entries(json.loads(dataset.tags()[LEGEND_TAG]))
         return {entry.code: entry for entry in ours.classes}
     return {}
-
-
-def _other_classes(known: Survey, dataset: DatasetReader) -> dict[int, tuple[str, str]]:
-    """Names and colours by code: from a QGIS style, else from GDAL's sidecar or an ENVI header."""
-    styled = {}
-    for entry in re.findall(
-        r"<paletteEntry\s((?:[^>\"]|\"[^\"]*\")*)>", _beside(known.path, ".qml")
-    ):
-        given = {key: unescape(value) for key, value in re.findall(r'(\w+)="([^"]*)"', entry)}
-        with suppress(ValueError, KeyError):
-            styled[int(given["value"])] = given.get("label", ""), given.get("color", "")
-    if styled:
-        return styled
-    sidecar = _beside(known.path, Path(known.path).suffix + ".aux.xml")
-    names = items(known.header.fields.get("class_names", "")) if known.header else []
-    if not any(names):
-        names = [unescape(name) for name in re.findall(r"<Category\s*(?:/>|>([^<]*)<)", sidecar)]
-    colors = {}
-    with suppress(ValueError):
-        colors = {code: "#" + bytes(rgba[:3]).hex() for code, rgba in dataset.colormap(1).items()}
-    named = dict(enumerate(map(str.strip, names)))
-    return {code: (named.get(code, ""), colors.get(code, "")) for code in {*named, *colors}}
-
-
-def _beside(path: str, suffix: str) -> str:
-    return decoded(stored.first_bytes(os.path.splitext(path)[0] + suffix, 2**26))[0]

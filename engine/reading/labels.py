@@ -27,6 +27,7 @@ class Origin:
     layer: str
     feature: int
     shape: Any = None  # its shapely geometry, in (col, row) coordinates
+    name: str = ""  # of a library's spectrum
 
     @property
     def layer_name(self) -> str:
@@ -35,7 +36,7 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class LabelledPixels:
-    pixels: np.ndarray  # flat indices, ascending
+    pixels: np.ndarray  # flat indices, ascending; negative for a library's spectra
     labels: np.ndarray  # indices into the legend
     groups: np.ndarray  # indices into origins: one for each polygon, line or point
     origins: tuple[Origin, ...]

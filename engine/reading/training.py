@@ -30,6 +30,7 @@ class TrainingData:
     legend: Legend  # in the order of the training's labels
     origins: tuple[Origin, ...]  # by group
     named: bool  # whether the class field holds text
+    whole: CubeLayer  # sampled all over. Like `cube`, it lacks the bands that a library does
 
 
 def training_data(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
@@ -41,13 +42,15 @@ def training_data(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
 def as_training(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
     """Of pixels that are known to be valid. The cube's sample stays where it is."""
     present, first = np.unique(found.labels, return_index=True)
+    of_spectra = len(cube.spectra) > 0
+    usable = "usable spectrum or pixel" if of_spectra else "valid pixel"
     for label, entry in enumerate(found.legend.classes):
         if label not in present:
-            log.warning("The class '%s' has no valid pixel, so it is not mapped.", entry.name)
+            log.warning("The class '%s' has no %s, so it is not mapped.", entry.name, usable)
     if len(present) < 2:
         only = f"only the class '{found.legend.names[present[0]]}'" if len(present) else "no class"
         raise HyperloomError(
-            f"{found.title} gives {only} on valid pixels. "
+            f"{found.title} gives {only}{'' if of_spectra else ' on valid pixels'}. "
             "At least two classes are needed: check that they are the right labels for this area."
         )
     # Numbering classes by their first pixel means that renaming them cannot change the map.
@@ -58,14 +61,20 @@ def as_training(found: LabelledPixels, cube: CubeLayer) -> TrainingData:
     training = Training(
         cube.scene, found.pixels, renumbered[found.labels], found.groups, legend.names
     )
-    counts = training.counts
-    listed = (f"{legend.names[label]}: {counts[label]:,}" for label in np.argsort(legend.codes))
-    log.info("Training pixels by class: %s.", "; ".join(listed))
-    if counts.max() > MOST_PER_CLASS:
+    for kind, members in (("pixels", ~training.placeless), ("spectra", training.placeless)):
+        counts = training.subset(members).counts
+        listed = [
+            f"{legend.names[k]}: {counts[k]:,}" for k in np.argsort(legend.codes) if counts[k]
+        ]
+        if listed:
+            log.info("Training %s by class: %s.", kind, "; ".join(listed))
+    if training.counts.max() > MOST_PER_CLASS:
         log.info(
             "Keeping %s pixels a class at most, spread over its polygons.", f"{MOST_PER_CLASS:,}"
         )
-    return TrainingData(cube, training.thinned(MOST_PER_CLASS), legend, found.origins, found.named)
+    return TrainingData(
+        cube, training.thinned(MOST_PER_CLASS), legend, found.origins, found.named, cube
+    )
 
 
 def seeds_among(found: LabelledPixels, cube: CubeLayer, legend: Legend) -> Seeds:
@@ -87,7 +96,9 @@ def seeds_among(found: LabelledPixels, cube: CubeLayer, legend: Legend) -> Seeds
 
 
 def _on_valid_pixels(found: LabelledPixels, cube: CubeLayer) -> LabelledPixels:
-    valid = valid_at(cube, found.pixels)
+    valid = found.pixels < 0
+    if not valid.all():
+        valid[~valid] = valid_at(cube, found.pixels[~valid])
     if not valid.all():
         lost = len(np.unique(found.groups)) - len(np.unique(found.groups[valid]))
         log.warning(

@@ -15,11 +15,12 @@ from ..common.feedback import Feedback
 from ..common.legend import Legend
 from ..common.workspace import Workspace
 from ..mapping.decisions import MapTile
+from ..models.fit import Fit
 from ..reading.band_list import format_bands
 from ..reading.cube import CubeLayer
-from ..reading.training import TrainingData
 from . import estimate
 from .figures import Figures, headline
+from .library import library_figures
 from .map_summary import MapSummary
 from .page import Report
 from .spectra import class_spectra
@@ -34,24 +35,29 @@ class ClassificationReport:
         self,
         report: Report,
         method: Method,
-        data: TrainingData,
+        fit: Fit,
         legend: Legend,
         workspace: Workspace,
         *,
         until: float,
     ) -> None:
         """``legend`` is that of the map, which may end in a class for unknown cover."""
-        cube = data.cube
+        data, cube = fit.data, fit.data.cube
         self.sampled_unknown: float | None = None  # for a run that does not map novelty
         self._unknown_pixels: int | None = None
         self._report, self._cube, self._data = report, cube.cube, data
         self._split = split(data.training)
         self._terms = workspace.terms
         self._obstacle: str | None = None
-        held = self._hold_out(method, cube, workspace.feedback, until)
+        feedback, has_library = workspace.feedback, data.training.placeless.any()
+        halfway = (feedback.percent + until) / 2 if has_library else until
+        held = self._hold_out(method, cube, feedback, halfway)
+        tests_library = has_library and report.is_wanted
+        self._library = library_figures(method, data, feedback, until) if tests_library else None
         self._figures = estimate.estimate_figures(held, data.legend)
         self.suspects = held.suspects() if held else []
-        self._spectra = class_spectra(cube, data.training) if report.page else None
+        mapped = fit.probabilities if has_library else None
+        self._spectra = class_spectra(cube, data.training, mapped) if report.page else None
         self._summary = MapSummary(cube.cube.grid, legend)
         self._reliability = estimate.reliability_figures(held)
         if held:
@@ -85,6 +91,7 @@ class ClassificationReport:
             **classes,
             "area_unit": summary.pixel_area.unit,
             "confidence_bins": self._reliability,
+            "library": self._library,
             "unknown": self._unknown_figures(),
             "suspects": estimate.suspect_figures(self.suspects, self._data, self._cube.grid),
             "bands_used": len(self._cube.bands),
@@ -120,7 +127,7 @@ class ClassificationReport:
     def _hold_out(
         self, method: Method, cube: CubeLayer, feedback: Feedback, until: float
     ) -> HeldOut | None:
-        obstacle = estimate.NO_ESTIMATE
+        obstacle = estimate.why_no_estimate(self._split.training)
         if self._split.supports_estimate:
             estimate.warn_of_weak_classes(self._split)
             try:

@@ -10,7 +10,7 @@ import numpy as np
 from ...algorithms.assessment.agreement import Confusion
 from ...algorithms.assessment.held_out import HeldOut, Suspect, hold_out
 from ...algorithms.assessment.splits import GAP, Split
-from ...algorithms.training import Method
+from ...algorithms.training import Method, Training
 from ..common.feedback import Feedback
 from ..common.grid import Grid
 from ..common.legend import Legend
@@ -25,14 +25,27 @@ NO_ESTIMATE = (
     "The training data cannot support an estimate of accuracy: that takes at least two classes "
     f"with separate polygons or points, more than {GAP} pixels apart. Add some in other places."
 )
+LIBRARY_ALONE = (
+    "A library cannot tell how accurate a map is: its spectra are not pixels of this scene. For "
+    "an estimate, add a few polygons or points of each class."
+)
 
 
-def caveat(terms: Terms) -> str:
+def why_no_estimate(training: Training) -> str:
+    return LIBRARY_ALONE if training.placeless.all() else NO_ESTIMATE
+
+
+def caveat(terms: Terms, training: Training | None = None) -> str:
+    remedy = (
+        f"For a figure to publish, draw a sample with {terms.tool('validationpoints')}, label it, "
+        f"and run {terms.tool('assessaccuracy')}."
+    )
+    if training is not None and training.placeless.all():
+        return remedy
     return (
         "Training polygons are no probability sample. If they lie only where classes are pure and "
         "plain, the map is far less accurate than they suggest; if each is the only one of its "
-        "kind, it is better. For a figure to publish, draw a sample with "
-        f"{terms.tool('validationpoints')}, label it, and run {terms.tool('assessaccuracy')}."
+        f"kind, it is better. {remedy}"
     )
 
 
@@ -53,7 +66,14 @@ def warn_of_weak_classes(split: Split) -> None:
     def names(chosen: np.ndarray) -> str:
         return listing(sorted(np.array(split.training.names, object)[chosen], key=str.casefold))
 
-    if lone := names(~split.validated):
+    placed = split.training.subset(~split.training.placeless).counts > 0
+    if unplaced := names(~placed):
+        log.warning(
+            "Not validated, and left out of the figures: %s. Only the library has them. Add "
+            "polygons or points of each.",
+            unplaced,
+        )
+    if lone := names(placed & ~split.validated):
         log.warning(
             "Not validated, and left out of the figures: %s. The training data of each lie in one "
             "small patch. Add a polygon or point elsewhere.",
@@ -104,8 +124,10 @@ def reliability_figures(held: HeldOut | None) -> list[Figures]:
 def split_figures(split: Split, legend: Legend, terms: Terms, **by_label: np.ndarray) -> Figures:
     """The classes in code order, each with its entry of every array in ``by_label``."""
     validated = split.validated & split.supports_estimate
+    training = split.training
     columns = {
-        "training_pixels": split.training.counts,
+        "training_pixels": training.subset(~training.placeless).counts,
+        "library_spectra": training.subset(training.placeless).counts,
         "patches": split.patch_counts,
         "tested_pixels": split.training.subset(split.tested).counts * validated,
         "validation": np.where(validated, np.where(split.in_blocks, "blocks", "patches"), "none"),
@@ -119,7 +141,7 @@ def split_figures(split: Split, legend: Legend, terms: Terms, **by_label: np.nda
         }
         for label in np.argsort(legend.codes)
     }
-    return plain({"classes": classes, "gap_pixels": GAP, "caveat": caveat(terms)})
+    return plain({"classes": classes, "gap_pixels": GAP, "caveat": caveat(terms, training)})
 
 
 def log_suspects(count: int) -> None:

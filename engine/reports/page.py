@@ -28,6 +28,10 @@ class Report:
     settings: Mapping[str, Any]
     messages: Sequence[tuple[str, str]]  # as `Feedback` keeps them; read when it is written
 
+    @property
+    def is_wanted(self) -> bool:
+        return bool(self.page or self.figures)
+
     def write(self, template: str, figures: Figures, **pictures: Any) -> None:
         """Whichever of the two files has a path."""
         figures = plain(

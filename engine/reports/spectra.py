@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...algorithms.graph.compute import values_at
+from ...algorithms.graph.layer import Layer
 from ...algorithms.training import Training
 from ..reading.cube import CubeLayer
 
@@ -17,8 +18,13 @@ MOST_BANDS = 500
 FAR_OUT = 0.15  # of the range that nineteen bands in twenty keep to
 
 
-def class_spectra(cube: CubeLayer, training: Training) -> dict[str, Any]:
-    """For each label, its median and the band from the 10th to the 90th percentile."""
+def class_spectra(
+    cube: CubeLayer, training: Training, mapped: Layer | None = None
+) -> dict[str, Any]:
+    """For each label, its median and the band from the 10th to the 90th percentile.
+
+    With ``mapped``, the probabilities, also the median of the pixels that were given that label.
+    """
     bands = cube.cube.bands
     wavelengths = [band.wavelength for band in bands]
     # A stack of several dates repeats its wavelengths, and would zigzag.
@@ -33,6 +39,12 @@ def class_spectra(cube: CubeLayer, training: Training) -> dict[str, Any]:
             for label in range(sample.classes)
         ]
     )
+    given = np.empty(0) if mapped is None else mapped.sample(MOST_PIXELS).argmax(axis=1)
+    found = [bool((given == label).any()) for label in range(sample.classes)]
+    medians = levels[:, 1].copy()
+    for label in np.flatnonzero(found):
+        medians[label] = np.median(cube.sample(MOST_PIXELS)[given == label], axis=0)[order]
+    levels = np.concatenate([levels, medians[:, None]], axis=1)
     x, x_ticks = _axis(places, WIDTH)
     low, high = _usual_range(levels)
     y, y_ticks = _axis(np.clip(levels, low, high), HEIGHT)
@@ -57,8 +69,9 @@ def class_spectra(cube: CubeLayer, training: Training) -> dict[str, Any]:
         "axis": "Wavelength (nm)" if spectral else "Band",
         "x_ticks": [(at, text) for at, text in x_ticks if spectral or "." not in text],
         "y_ticks": [(HEIGHT - at, text) for at, text in y_ticks],
-        "medians": [path(median) for _, median, _ in y],
-        "spreads": [path(low, high) for low, _, high in y],
+        "medians": [path(one[1]) for one in y],
+        "spreads": [path(one[0], one[2]) for one in y],
+        "mapped": [path(one[3]) if has else "" for one, has in zip(y, found, strict=True)],
     }
 
 

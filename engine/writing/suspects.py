@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ...algorithms.assessment.held_out import Suspect
+from ...algorithms.training import Training
 from ..common.grid import transformed
 from ..reading.training import TrainingData
 from .geopackage import write_features
@@ -28,7 +29,8 @@ def write_suspects(path: Path, suspects: Sequence[Suspect], data: TrainingData) 
     """In the cube's CRS, and numbered as in the report. With no suspect, the layer is empty."""
     grid, names = data.cube.cube.grid, data.legend.names
     origins = [data.origins[suspect.group] for suspect in suspects]
-    areas = np.array([_area(origin.shape) for origin in origins], object)
+    shapes = (data.origins[s.group].shape or _patch(data.training, s.group) for s in suspects)
+    areas = np.array([_area(shape) for shape in shapes], object)
     fields = {
         "rank": np.arange(1, len(suspects) + 1, dtype=np.int32),
         "labelled": np.array([names[suspect.label] for suspect in suspects], object),
@@ -41,6 +43,14 @@ def write_suspects(path: Path, suspects: Sequence[Suspect], data: TrainingData) 
     placed = shapely.transform(areas, lambda points: transformed(grid.as_shown, points))
     write_features(path, grid, placed, fields, "MultiPolygon")
     _style(path)
+
+
+def _patch(training: Training, group: int) -> shapely.Geometry:
+    """The outline of a class raster's patch, as far as it was trained on."""
+    rows, cols = training.subset(training.groups == group).positions
+    starts = np.flatnonzero(np.r_[True, (np.diff(rows) != 0) | (np.diff(cols) != 1)])
+    ends = cols[np.r_[starts[1:], len(cols)] - 1] + 1
+    return shapely.union_all(shapely.box(cols[starts], rows[starts], ends, rows[starts] + 1))
 
 
 def _area(shape: shapely.Geometry) -> shapely.Geometry:

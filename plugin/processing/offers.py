@@ -12,13 +12,13 @@ from typing import Any
 
 from qgis.core import QgsRasterLayer, QgsVectorLayer
 
-from ...catalog.common import INPUT, LABELS, SUBSET, SUSPECTS, TRAINING
+from ...catalog.common import INPUT, LABELS, LIBRARY, SUBSET, SUSPECTS, TRAINING, TRAINING_DATA
 from ...catalog.declaration import Kind, Parameter, Tool
 from .placing import MAPS, result_of
 
 SCOPE = "hyperloom"
 LEARNING = "learning"  # the record that all tools share which learn from training data
-SHARED = (INPUT, *LABELS, *SUBSET)
+SHARED = (INPUT, *TRAINING_DATA, *SUBSET)
 LAYERS = (Kind.RASTER, Kind.VECTOR, Kind.LAYER)
 
 
@@ -55,8 +55,11 @@ def offers(project: Any, tool: Tool, active: Any) -> dict[str, Any]:
             value = None  # it went with its layer
         if value is not None:
             found[parameter.name] = value
+    # Polygons are optional, but the usual thing, unless the last run did without.
+    wants_polygons = not {LABELS.name, LIBRARY.name} & found.keys()
     for parameter in tool.parameters:
-        if parameter.kind in LAYERS and parameter.required:
+        is_usual = parameter.required or (parameter == TRAINING and wants_polygons)
+        if parameter.kind in LAYERS and is_usual:
             # After another run, it is the new map that wants assessing.
             newest = _first([layer for layer in layers if result_of(layer) == parameter.label])
             if value := newest or found.get(parameter.name) or _guess(project, parameter, active):

@@ -14,10 +14,6 @@ from ....catalog.declaration import Kind, Parameter, Tool
 from ....errors import HyperloomError
 from ...common.sources import RasterInput, VectorInput
 
-VECTOR_SUFFIXES = {
-    ".shp", ".geojson", ".json", ".fgb", ".kml", ".kmz", ".gpx", ".gml", ".gpkg", ".sqlite",
-    ".csv", ".tsv", ".psv", ".txt",
-}  # fmt: skip
 ALSO_TAKES = {
     Kind.RASTER: " or an open rasterio dataset",
     Kind.VECTOR: " or a GeoDataFrame",
@@ -46,7 +42,19 @@ def checked(tool: Tool, given: Mapping[str, Any]) -> dict[str, Any]:
             and not values["CLASS_FIELD"]
         ):
             raise HyperloomError(f"{layer.role} needs {parameter}: name its class field.")
+    _check_training_data({p.name: p for p in tool.parameters}, values)
     return values
+
+
+def _check_training_data(called: Mapping[str, Parameter], values: Mapping[str, Any]) -> None:
+    if values.get("MORE_TRAINING") and not values["TRAINING"]:
+        more, first = called["MORE_TRAINING"], called["TRAINING"]
+        raise HyperloomError(f"{more} adds to {first}. Give the first layer as {first}.")
+    if "LIBRARY" in values and not (values["TRAINING"] or values["LABELS"] or values["LIBRARY"]):
+        raise HyperloomError(
+            f"{called['TRAINING']} is missing. Give labelled polygons or points; or a class raster "
+            f"as {called['LABELS']}, or spectra as {called['LIBRARY']}."
+        )
 
 
 def _converted(parameter: Parameter, value: Any) -> Any:
@@ -125,6 +133,8 @@ def _looks_like_vector(parameter: Parameter, value: Any) -> bool:
         return _is_frame(value)
     if isinstance(value, Mapping) and "kind" in value:
         return value["kind"] == "vector"
+    from ...reading.formats.causes import VECTOR_SUFFIXES  # it brings GDAL
+
     path = _path(parameter, _details(value)["path"])
     return "|" in path or Path(path).suffix.lower() in VECTOR_SUFFIXES
 
@@ -147,6 +157,7 @@ def _raster(parameter: Parameter, value: Any) -> RasterInput:
     details = _details(value)
     details["path"] = _path(parameter, details["path"])
     details["nodata"] = tuple(map(tuple, details.get("nodata", ())))
+    details["classes"] = tuple(map(tuple, details.get("classes", ())))
     details["ignore_nodata"] = tuple(details.get("ignore_nodata", ()))
     return RasterInput(**details, role=str(parameter))
 

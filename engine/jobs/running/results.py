@@ -89,4 +89,4 @@ def shown(value: Any) -> Any:
     if isinstance(value, Input):
         details = (value.layer, value.subset) if isinstance(value, VectorInput) else ()
         return value.title or " | ".join(filter(None, [Path(value.path).name, *details]))
-    return value
+    return value.name if isinstance(value, Path) else value

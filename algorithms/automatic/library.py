@@ -1,0 +1,120 @@
+"""The automatic method for spectra that were measured elsewhere.
+
+Another instrument, date or light shifts a spectrum by far more than the scene's noise, so the faint
+differences that serve polygons so well mislead. This goes by shape and broad tone alone, and shows
+the classifier each spectrum as a pixel might hold it: brighter, darker, or mixed with another.
+"""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..classifiers.kernel_ridge import RidgeSettings, balancing_weights, fit_ridge
+from ..features.pca import covariance
+from ..features.scaling import Compress, Rescale, UnitLength
+from ..graph.compute import from_spectra, gather, values_at
+from ..graph.layer import Layer
+from ..graph.stage import PixelStage, require
+from ..training import Training
+from .calibration import usual_sharpness
+from .patch_mean import patch_mean
+from .scales import EVEN
+from .views import LOG_KNEE, View, band_groups, fineness, projected, standardised_axes, views
+
+log = logging.getLogger(__name__)
+
+# benchmarks/library.py has the trials behind these.
+SETTINGS = RidgeSettings(gammas=(0.3, 0.15), shrinkages=(1.0, 1.0), ridge=0.2)
+MOST_EXAMPLES, MOST_CENTRES = 3000, 600
+VARIANTS, VARIANT_CENTRES = 1000, 200
+BRIGHTNESS = 0.15  # the spread of its logarithm
+PURE_UNTIL = 0.2  # fineness; in coarser scenes mixed pixels are rare
+REACH, EVEN_CONTRAST, FINE_CONTRAST = 6.0, 2.5, 1.5
+CAUTION = 0.85  # on the usual sharpness; no held-out spectrum can tell how sure a pixel may be
+
+
+def library_views(cube: Layer, training: Training) -> list[Layer]:
+    """Shape and tone, each averaged over the nearest similar pixels."""
+    pixels = cube.sample(3000)
+    examples = values_at(cube, training.bounded(MOST_CENTRES).pixels)
+    both = np.vstack([pixels, np.repeat(examples, max(1, len(pixels) // len(examples)), axis=0)])
+    levels = np.abs(both).mean(axis=0, dtype=float) + 1e-30
+    level = Rescale(np.zeros(cube.bands, np.float32), (1 / levels).astype(np.float32))
+    groups = band_groups(cube.bands)
+    shape = Layer(UnitLength(), Layer(level, cube))
+    tone = Layer(Compress(), projected(cube, groups / (LOG_KNEE * levels @ groups)))
+    guide = views(cube)[View.NEAR].inputs[1]
+    contrast = EVEN_CONTRAST + (FINE_CONTRAST - EVEN_CONTRAST) * _mixedness(cube)
+
+    def reduced(layer: Layer) -> Layer:
+        mean, total = covariance(from_spectra([layer], both)[0])
+        axes, variances = standardised_axes(total)
+        leading = projected(layer, axes * variances**-0.25, mean)
+        return patch_mean(leading, guide, reach=REACH, contrast=contrast, power=2)
+
+    return [reduced(shape), reduced(tone)]
+
+
+def fit_with_library(cube: Layer, training: Training) -> Layer:
+    """A ``KernelRidge`` on the spectra, their variants and any pixels."""
+    training, layers = training.bounded(MOST_EXAMPLES), library_views(cube, training)
+    weights, placeless = balancing_weights(training.labels), training.placeless
+    spectra = values_at(cube, training.pixels[placeless])
+    variants, parents = _variants(spectra, weights[placeless], _mixedness(cube), cube.scene.rng())
+    parts = zip(gather(layers, training.pixels), from_spectra(layers, variants), strict=True)
+    centres = np.searchsorted(training.pixels, training.bounded(MOST_CENTRES).pixels)
+    model = fit_ridge(
+        [np.vstack(part) for part in parts],
+        np.r_[training.labels, training.labels[placeless][parents]],
+        training.names,
+        SETTINGS,
+        np.r_[weights, np.full(VARIANTS, weights[placeless].sum() / VARIANTS)],
+        np.r_[centres, len(training) + np.arange(VARIANT_CENTRES)],
+    )
+    log.info(
+        "Judging each pixel and its similar neighbours by the shape and broad tone of their "
+        "spectra, which carry over from a library best.%s",
+        " The scene has fine detail, so mixtures of the spectra are learnt too."
+        if _mixedness(cube) > 0.5
+        else "",
+    )
+    return Layer(replace(model, sharpness=CAUTION * usual_sharpness(training.classes)), *layers)
+
+
+def _mixedness(cube: Layer) -> float:
+    return float(np.clip((fineness(cube) - PURE_UNTIL) / (EVEN - PURE_UNTIL), 0, 1))
+
+
+def _variants(
+    spectra: np.ndarray, weights: np.ndarray, mixedness: float, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """And for each, the spectrum that makes up most of it."""
+    first, second = rng.choice(len(spectra), (2, VARIANTS), p=weights / weights.sum())
+    shares = rng.uniform(0, mixedness / 2, (VARIANTS, 1))
+    mixed = (1 - shares) * spectra[first] + shares * spectra[second]
+    return (mixed * rng.lognormal(0, BRIGHTNESS, (VARIANTS, 1))).astype(np.float32), first
+
+
+@dataclass(frozen=True, eq=False)
+class SecondOpinion(PixelStage):
+    """Inputs: the probabilities of all classes, then another model's of some of them.
+
+    The other classes keep their probability, and the rest is shared out by both models.
+    """
+
+    kind = "second_opinion"
+    classes: tuple[int, ...]  # those of the second input, among the first's
+    weight: float  # of the second
+
+    def check(self, *bands: int) -> None:
+        require(len(bands) == 2 and len(set(self.classes)) == bands[1], "the shared classes")
+        require(set(self.classes) <= set(range(bands[0])) and 0 <= self.weight <= 1, "the opinion")
+
+    def transform(self, *pixels: np.ndarray) -> np.ndarray:
+        result, shared = pixels[0].copy(), list(self.classes)
+        own = result[:, shared]
+        result[:, shared] = own + self.weight * (own.sum(axis=1, keepdims=True) * pixels[1] - own)
+        return result
