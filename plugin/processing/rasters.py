@@ -62,6 +62,14 @@ def describe_raster(layer: Any, title: str = "") -> dict[str, Any]:
     return described
 
 
+def shown_classes(layer: Any) -> list[list[Any]]:
+    """The code, name and colour of each entry in its legend, saved or not."""
+    renderer = layer.renderer() if layer.isValid() else None
+    entries = renderer.classes() if renderer and renderer.type() == "paletted" else []
+    whole = (entry for entry in entries if float(entry.value).is_integer())
+    return [[int(entry.value), entry.label, entry.color.name()] for entry in whole]
+
+
 def is_header(path: str) -> bool:
     return path.lower().endswith(".hdr") and os.path.isfile(path)
 

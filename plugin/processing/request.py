@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +18,18 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...catalog.common import LABELS, LIBRARY
 from ...catalog.declaration import Kind, Parameter
 from ...catalog.tools.assess import SAMPLE_FIELDS
 from .datums import datum_shift
-from .rasters import RasterExport, describe_raster, grid_of, grid_of_header, is_header
+from .rasters import (
+    RasterExport,
+    describe_raster,
+    grid_of,
+    grid_of_header,
+    is_header,
+    shown_classes,
+)
 from .vectors import VectorExport, file_of, is_null, is_one_of_several
 from .wording import called
 
@@ -83,6 +92,8 @@ class Request:
             return None
         if parameter.is_output:
             return self._destination(parameter, value)
+        if parameter == LIBRARY:
+            return self._file_behind(value)
         if parameter.kind is Kind.VECTORS:
             items = value if isinstance(value, list) else [value]
             return [self._layer(parameter, item) for item in items if self._plain(item) is not None]
@@ -99,6 +110,20 @@ class Request:
         if isinstance(value, Path):
             value = str(value)
         return None if is_null(value) or value == "" else value
+
+    def _file_behind(self, value: Any) -> Any:
+        """A script may give a library that is open as a layer."""
+        layer = value
+        if isinstance(value, str):
+            layer = QgsProcessingUtils.mapLayerFromString(value, self._context, False)
+        if not isinstance(layer, QgsVectorLayer) or os.path.exists(str(value)):
+            return value
+        if not file_of(layer) or layer.isModified():
+            raise QgsProcessingException(
+                f"{called(LIBRARY)} is read from its file, and '{layer.name()}' is not the same as "
+                "one. Save its edits, or export it as a GeoPackage."
+            )
+        return file_of(layer)
 
     def _destination(self, parameter: Parameter, value: Any) -> str:
         if value == QgsProcessing.TEMPORARY_OUTPUT or str(value).startswith("memory:"):
@@ -119,10 +144,17 @@ class Request:
                 return value
             hint = HINTS[parameter.kind]
             layer = QgsProcessingUtils.mapLayerFromString(value, self._context, True, hint)
+            # One of the project's, of the wrong kind, would reach the engine as a bare id.
+            layer = layer or QgsProcessingUtils.mapLayerFromString(value, self._context, False)
             if layer is None:
                 return value  # the engine reads it, or says why not
         is_raster = isinstance(layer, QgsRasterLayer)
         wrong = (Kind.VECTOR, Kind.VECTORS) if is_raster else (Kind.RASTER,)
+        if is_raster and parameter.kind in wrong and LABELS in self._algorithm.tool.parameters:
+            raise QgsProcessingException(
+                f"{called(parameter)} is not a vector layer. To train on a class raster, give it "
+                f"as {called(LABELS)}."
+            )
         if not isinstance(layer, (QgsRasterLayer, QgsVectorLayer)) or parameter.kind in wrong:
             wanted = {Kind.RASTER: "a raster", Kind.LAYER: "a raster or vector"}
             raise QgsProcessingException(
@@ -139,13 +171,17 @@ class Request:
         return self._vector(parameter, given, layer, from_path)
 
     def _described(self, parameter: Parameter, layer: Any, from_path: bool) -> Any:
-        if parameter.kind is Kind.RASTER and self._grid is None:
+        has_classes = parameter == LABELS
+        if parameter.kind is Kind.RASTER and self._grid is None and not has_classes:
             self._grid = grid_of(layer)
-        elif parameter.kind is Kind.LAYER and self._has_chosen_shift(layer):
+        elif (parameter.kind is Kind.LAYER or has_classes) and self._has_chosen_shift(layer):
             if from_path:
                 layer.loadDefaultStyle()
             return RasterExport(layer, self._grid, self._context.transformContext())
-        return describe_raster(layer, _title(parameter, layer, from_path))
+        described = describe_raster(layer, _title(parameter, layer, from_path))
+        if has_classes and not from_path:
+            described["classes"] = shown_classes(layer)
+        return described
 
     def _has_chosen_shift(self, layer: Any) -> bool:
         """The engine is told where QGIS's grids are, but not what the project chose."""

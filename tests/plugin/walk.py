@@ -21,20 +21,31 @@ from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from processing.modeler.ModelerDialog import ModelerDialog
 from processing.modeler.ModelerParametersDialog import ModelerParametersDialog
 from qgis import utils
-from qgis.core import QgsApplication, QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProcessingContext,
+    QgsProject,
+    QgsRectangle,
+)
 from qgis.gui import (
     QgsCheckableComboBox,
     QgsProcessingToolboxTreeView,
 )
-from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
+from qgis.PyQt.QtCore import QEventLoop, QMetaObject, Qt, QTimer, QUrl
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QDialogButtonBox,
     QDockWidget,
+    QFileDialog,
     QGraphicsView,
     QLabel,
+    QLineEdit,
     QPushButton,
     QTextEdit,
+    QToolButton,
 )
 
 SETTINGS = json.loads(os.environ["WALK"])
@@ -246,6 +257,35 @@ def give_the_map_as_the_cube(inputs):
     dialog.close()
 
 
+def classify_from_a_folder_of_spectra(inputs):
+    cube = gdal.Open(layer("Indian Pines").source()).ReadAsArray()
+    for name, (row, col) in {"woods": (125, 95), "corn": (35, 35)}.items():
+        (folder := FOLDER / "spectra" / name).mkdir(parents=True)
+        rows = (f"{band},{value}" for band, value in enumerate(cube[:, row, col], 1))
+        (folder / "one.csv").write_text("\n".join(["band,value", *rows]))
+    dialog = open_tool("classify")
+    check_offers(dialog, {"LABELS": None})
+    dialog.mainWidget().wrappers["TRAINING"].setParameterValue(None, QgsProcessingContext())
+    (button,) = (one for one in dialog.findChildren(QToolButton) if one.text() == "Folder…")
+
+    def choose():
+        chooser = dialog.findChild(QFileDialog)
+        chooser.findChild(QLineEdit, "fileNameEdit").setText(str(FOLDER / "spectra"))
+        QMetaObject.invokeMethod(chooser, "accept")
+        chooser.close()  # a refusal must fail the walk, not hang it
+
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    QTimer.singleShot(500, choose)
+    button.click()
+    shoot("library", dialog)
+    assert "Training spectra by class: corn: 1; woods: 1." in press_run(dialog)
+    dialog.close()
+    check_offers(
+        dialog := open_tool("twostage"), {"TRAINING": None, "LIBRARY": str(FOLDER / "spectra")}
+    )
+    dialog.close()
+
+
 def assess(inputs):
     dialog = open_tool("assessaccuracy")
     layers = {"INPUT": layer("Class map 2").id(), "REFERENCE": layer("Validation").id()}
@@ -351,6 +391,7 @@ def use():
     for step in (
         classify, mend_and_classify_again, give_the_map_as_the_cube, assess, improve,
         choose_features, open_every_dialog, edit_model, batch,
+        classify_from_a_folder_of_spectra,
     ):  # fmt: skip
         step(inputs)
     disable_and_enable()
