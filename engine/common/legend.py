@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import colorsys
 import json
 import logging
-import math
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -16,34 +13,16 @@ from typing import Any
 
 import numpy as np
 
+from ...catalog.classes import MOST_CLASSES as MOST_CLASSES
+from ...catalog.classes import Key, class_key, default_color, filled_colors, tidy
 from ...errors import HyperloomError
 
 log = logging.getLogger(__name__)
 
-MOST_CLASSES = 100
 LARGEST_CODE = 2**31 - 1
 UNKNOWN_CODE = 254  # far from most codes, and still a byte that is never nodata
 UNKNOWN_COLORS = ("#ff00ff", "#000000")
 LEGEND_TAG = "HYPERLOOM_CLASSES"
-
-# Neighbours in the list differ in both hue and lightness.
-PALETTE = (
-    "#e9b83a", "#2f7d4f", "#d1495b", "#3b7fc4", "#9bcf6b", "#8455a8", "#f08a3c", "#62c6c9",
-    "#8a5a3c", "#f0a3c0", "#26456e", "#c9c3a5", "#a3246b", "#7c8a2b", "#b3a6e8", "#5c6168",
-    "#f5e97a", "#0f8f86", "#7a1f24", "#b5dcf5",
-)  # fmt: skip
-
-# Water in red would look like a mistake. By the start of a word of the class's name.
-CUSTOMARY = {
-    "#3b7fc4": ("water", "lake", "river"),
-    "#2f7d4f": ("forest", "tree", "wood"),
-    "#9bcf6b": ("grass", "herbaceous", "meadow", "pasture", "vegetation"),
-    "#8a5a3c": ("soil", "bare", "barren"),
-    "#d1495b": ("urban", "roof", "built", "building"),
-    "#5c6168": ("pavement", "road", "asphalt", "impervious"),
-}
-
-Key = int | str
 
 
 @dataclass(frozen=True)
@@ -146,33 +125,6 @@ def is_color(text: str) -> bool:
     return bool(re.fullmatch(r"#[0-9a-fA-F]{6}", text))
 
 
-def default_color(place: int) -> str:
-    if place < len(PALETTE):
-        return PALETTE[place]
-    channels = colorsys.hsv_to_rgb(
-        place * 0.618034 % 1, 0.45 + place % 2 * 0.3, 0.6 + place % 3 / 6
-    )
-    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
-
-
-def tidy(value: object) -> str:
-    """A class value as text, without stray spaces or control characters."""
-    text = unicodedata.normalize("NFC", str(value))
-    return " ".join(re.sub(r"[\x00-\x1f\x7f\u200b\ufeff\ufffe\uffff]", " ", text).split())
-
-
-def class_key(value: object) -> Key | None:
-    """What makes values the same class: 3, 3.0 and "3"; "Water" and "water ". None if blank."""
-    if value is None or (isinstance(value, float | np.floating) and math.isnan(value)):
-        return None
-    if isinstance(value, float | np.floating) and float(value).is_integer():
-        return int(value)
-    text = tidy(value)
-    if whole := re.fullmatch(r"([+-]?[0-9]{1,30})(?:[.,]0{1,2})?", text):
-        return int(whole[1])
-    return text.casefold() or None
-
-
 def classes_of(
     values: Sequence[object], colors: Mapping[str, str], labels: Mapping[str, str]
 ) -> dict[Key, MapClass]:
@@ -203,16 +155,9 @@ def classes_of(
 
 
 def _all_colored(classes: dict[Key, MapClass]) -> dict[Key, MapClass]:
-    """Fill in missing colours: the customary one if it is free, else the palette's next."""
-    colors = {key: entry.color for key, entry in classes.items() if entry.color}
-    for color, starts in CUSTOMARY.items():
-        for key, entry in classes.items():
-            fits = any(word.startswith(starts) for word in entry.name.casefold().split())
-            if fits and color not in colors.values():
-                colors.setdefault(key, color)
-    taken = set(colors.values())
-    spare = (color for color in map(default_color, count()) if color not in taken)
-    return {k: replace(entry, color=colors.get(k) or next(spare)) for k, entry in classes.items()}
+    entries = classes.values()
+    colors = filled_colors([entry.name for entry in entries], [entry.color for entry in entries])
+    return {k: replace(classes[k], color=color) for k, color in zip(classes, colors, strict=True)}
 
 
 def _usual_spelling(counts: Counter[str]) -> str:
