@@ -141,6 +141,11 @@ def from_array(values: np.ndarray, valid: np.ndarray | None = None, *, seed: int
 
 def moved(layer: Layer, sources: Mapping[Layer, Layer]) -> Layer:
     """The same fitted stages over other sources."""
+    return all_moved([layer], sources)[0]
+
+
+def all_moved(layers: Sequence[Layer], sources: Mapping[Layer, Layer]) -> list[Layer]:
+    """``moved`` for several layers, which go on sharing what they shared."""
     made = dict(sources)
 
     def visit(old: Layer) -> Layer:
@@ -148,7 +153,7 @@ def moved(layer: Layer, sources: Mapping[Layer, Layer]) -> Layer:
             made[old] = Layer(old.stage, *map(visit, old.inputs)) if old.inputs else old
         return made[old]
 
-    return visit(layer)
+    return [visit(layer) for layer in layers]
 
 
 def fitted_once(fit: Fit) -> Fit:

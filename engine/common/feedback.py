@@ -12,12 +12,18 @@ from typing import Any
 Listener = Callable[[dict[str, Any]], None]
 
 
+class OvertakenError(Exception):
+    """Whoever asked for the run has something newer to ask."""
+
+
 class Feedback(logging.Handler):
     """Passes on what the package logs, and keeps it for the report."""
 
-    def __init__(self, listener: Listener) -> None:
+    def __init__(
+        self, listener: Listener, is_overtaken: Callable[[], bool] = lambda: False
+    ) -> None:
         super().__init__(logging.INFO)
-        self.listener = listener
+        self.listener, self._is_overtaken = listener, is_overtaken
         self.messages: list[tuple[str, str]] = []  # "info" or "warning", and the text
         self._muted = False
         self._text, self._start, self._end, self._patience = "", 0.0, 0.0, 1.0
@@ -57,14 +63,20 @@ class Feedback(logging.Handler):
 
     def step(self, text: str, until: float, seconds: float = 3.0) -> None:
         """Begin a step that takes the bar to ``until`` percent, in roughly ``seconds``."""
+        self._give_way()
         self._text, self._start, self._end = text, self._end, max(until, self._end)
         self._began, self._patience = time.monotonic(), max(seconds, 0.01)
         self.listener({"type": "progress", "percent": self._start, "text": text})
 
     def heartbeat(self) -> None:
         """A piece of work is done. How many remain is unknown, so creep toward the step's end."""
+        self._give_way()
         now = time.monotonic()
         if now - self._told > 0.2:
             self._told, spent = now, now - self._began
             percent = self._start + (self._end - self._start) * spent / (spent + self._patience / 2)
             self.listener({"type": "progress", "percent": percent, "text": self._text})
+
+    def _give_way(self) -> None:
+        if self._is_overtaken():
+            raise OvertakenError

@@ -5,11 +5,13 @@ from __future__ import annotations
 import ctypes
 import gc
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from ..common.feedback import Listener
+from ...catalog.panel import QUESTIONS
+from ...errors import HyperloomError
+from ..common.feedback import Listener, OvertakenError
 from ..common.projection import gdal_libraries
 from ..jobs.running.job import run_tool
 from ..jobs.running.kept import Kept
@@ -26,13 +28,20 @@ class Session:
         parameters: Mapping[str, Any],
         listener: Listener,
         names: Mapping[str, str] | None = None,
+        is_overtaken: Callable[[], bool] = lambda: False,
     ) -> dict[str, Any]:
         try:
-            return run_tool(
-                tool, parameters, listener, names, self.kept, self.staleness.watch_inputs
-            )
+            watch = self.staleness.watch_inputs
+            return run_tool(tool, parameters, listener, names, self.kept, watch, is_overtaken)
+        except OvertakenError:
+            raise  # what is kept is stored only when whole
+        except HyperloomError as error:
+            # A stray click in the panel is no reason to read the cube again.
+            if tool not in QUESTIONS or isinstance(error.__cause__, MemoryError):
+                self.kept.drop()
+            raise
         except BaseException:
-            self.kept.drop()  # it may be memory that ran out
+            self.kept.drop()
             raise
         finally:
             self.kept.end_run()

@@ -30,11 +30,13 @@ def import_package() -> None:
 
 def main() -> int:
     import_package()
+    from hyperloom.engine.common.feedback import OvertakenError
     from hyperloom.engine.common.proj_data import add_grid_folders
     from hyperloom.engine.interfaces.process import prepare_process, stop_now
     from hyperloom.errors import HyperloomError
 
-    send, inbox = _speaker(stop_now), _listener(stop_now)
+    overtaken = threading.Event()
+    send, inbox = _speaker(stop_now), _listener(stop_now, overtaken)
     request = inbox.get()
     try:
         add_grid_folders(request.get("grids", ()))
@@ -45,13 +47,18 @@ def main() -> int:
         while True:
             try:
                 tool, parameters = request["tool"], request["parameters"]
-                results = session.run(tool, parameters, send, request.get("names"))
+                results = session.run(
+                    tool, parameters, send, request.get("names"), overtaken.is_set
+                )
                 send({"type": "result", "results": results})
+            except OvertakenError:
+                send({"type": "error", "text": "A newer request overtook this one."})
             except HyperloomError as error:
                 send({"type": "error", "text": str(error)})
             if not request.get("linger"):
                 return 0
-            session.rest()
+            if not overtaken.is_set():  # or somebody is waiting
+                session.rest()
             try:
                 request = inbox.get(timeout=request["linger"])
             except queue.Empty:
@@ -86,7 +93,7 @@ def _speaker(stop: Callable[[], None]) -> Callable[[dict[str, Any]], None]:
     return send
 
 
-def _listener(stop: Callable[[], None]) -> queue.Queue[dict[str, Any]]:
+def _listener(stop: Callable[[], None], overtaken: threading.Event) -> queue.Queue[dict[str, Any]]:
     """Requests as they come. The end of the input stops the worker, whatever it is doing."""
     inbox: queue.Queue[dict[str, Any]] = queue.Queue()
 
@@ -95,8 +102,12 @@ def _listener(stop: Callable[[], None]) -> queue.Queue[dict[str, Any]]:
         with suppress(OSError, ValueError):
             for piece in _input():
                 *lines, rest = (rest + piece).split(b"\n")
-                for line in lines:
-                    inbox.put(json.loads(line))
+                for request in map(json.loads, lines):
+                    if request.get("overtake"):
+                        overtaken.set()
+                    else:  # the job before has ended, so a late word about it is forgotten
+                        overtaken.clear()
+                        inbox.put(request)
         stop()
 
     threading.Thread(target=listen, daemon=True).start()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ...algorithms.graph.compute import values_at
 from ...algorithms.graph.layer import Layer
 from ...algorithms.training import Training
+from ..reading.band_info import Band
 from ..reading.cube import CubeLayer
 
 WIDTH, HEIGHT = 200, 100  # of the plotting area
@@ -26,10 +28,7 @@ def class_spectra(
     With ``mapped``, the probabilities, also the median of the pixels that were given that label.
     """
     bands = cube.cube.bands
-    wavelengths = [band.wavelength for band in bands]
-    # A stack of several dates repeats its wavelengths, and would zigzag.
-    spectral = all(wavelengths) and len(set(wavelengths)) > 0.75 * len(bands)
-    places = np.array(wavelengths if spectral else [band.number for band in bands], float)
+    places, spectral = band_places(bands)
     order = np.argsort(places, kind="stable")[:: math.ceil(len(bands) / MOST_BANDS)]
     places, sample = places[order], training.bounded(MOST_PIXELS)
     values = values_at(cube, sample.pixels)[:, order]
@@ -73,6 +72,14 @@ def class_spectra(
         "spreads": [path(one[0], one[2]) for one in y],
         "mapped": [path(one[3]) if has else "" for one, has in zip(y, found, strict=True)],
     }
+
+
+def band_places(bands: Sequence[Band]) -> tuple[np.ndarray, bool]:
+    """Where each lies on a plot, and whether that is its wavelength or only its number."""
+    wavelengths = [band.wavelength for band in bands]
+    # A stack of several dates repeats its wavelengths, and would zigzag.
+    spectral = all(wavelengths) and len(set(wavelengths)) > 0.75 * len(bands)
+    return np.array(wavelengths if spectral else [band.number for band in bands], float), spectral
 
 
 def _usual_range(levels: np.ndarray) -> tuple[float, float]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .process import clean_environment
-from .worker import Worker
+from .worker import Overtaking, Worker
 
 
 class WarmEngine:
@@ -21,16 +21,22 @@ class WarmEngine:
         self._stops = 0
 
     def run(
-        self, python: Path, tool: str, values: dict[str, Any], feedback: Any, **more: Any
+        self,
+        python: Path,
+        tool: str,
+        values: dict[str, Any],
+        feedback: Any,
+        overtaking: Overtaking | None = None,
+        **more: Any,
     ) -> dict[str, Any]:
         """The tool's results. Any other ending raises, and leaves no partial file."""
         request = {"tool": tool, "parameters": values, "linger": self.idle_seconds, **more}
         stops, start = self._stops, _circumstances(python, more.get("grids"))
         worker = self._take(start)
         # One that has ended, or finds itself out of date, says nothing and has done nothing.
-        if worker is None or not worker.ask(request, feedback):
+        if worker is None or not worker.ask(request, feedback, overtaking):
             worker = Worker(python)
-            worker.ask(request, feedback)
+            worker.ask(request, feedback, overtaking)
         try:
             return worker.results(feedback)
         finally:

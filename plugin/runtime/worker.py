@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,30 @@ from ..paths import WORKER
 from .process import Child
 
 
+class Overtaking:
+    """Lets another thread end a request early. Unlike a Cancel, it leaves the worker warm."""
+
+    def __init__(self) -> None:
+        self.is_wanted = False
+        self._lock = threading.Lock()
+        self._child: Child | None = None
+
+    def overtake(self) -> None:
+        with self._lock:
+            self.is_wanted = True
+            self._tell()
+
+    def direct_to(self, child: Child | None) -> None:
+        """The one that is at work on the request."""
+        with self._lock:
+            self._child = child
+            self._tell()
+
+    def _tell(self) -> None:
+        if self.is_wanted and self._child:
+            self._child.send(json.dumps({"overtake": True}))
+
+
 class Worker:
     """One process, which takes one request at a time."""
 
@@ -20,13 +45,16 @@ class Worker:
         self._python, self._child = python, Child(python, [WORKER])
         self._last: dict[str, Any] = {}
 
-    def ask(self, request: dict[str, Any], feedback: Any) -> bool:
+    def ask(
+        self, request: dict[str, Any], feedback: Any, overtaking: Overtaking | None = None
+    ) -> bool:
         """False if it ended without a word. A Cancel raises, and leaves no process."""
         self._last = {}
         unfinished: list[str] = []
-        step, heard = "", False
+        step, heard, overtaking = "", False, overtaking or Overtaking()
         try:
             self._child.send(json.dumps(request, default=str))
+            overtaking.direct_to(self._child)
             for event in map(_event, self._child.lines(feedback)):
                 heard = True
                 if event["type"] == "progress":
@@ -43,6 +71,7 @@ class Worker:
                     self._last = event
                     break
         finally:
+            overtaking.direct_to(None)
             if not self.is_sound:
                 self.stop()
             for folder in unfinished:

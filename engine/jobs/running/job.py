@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from ....catalog import all_tools
 from ....catalog.declaration import Tool
+from ....catalog.panel import QUESTIONS
 from ....errors import HyperloomError
 from ...common.feedback import Feedback, Listener
 from ...common.sources import Input, RasterInput
@@ -74,13 +75,14 @@ def run_tool(
     names: Mapping[str, str] | None = None,
     kept: Kept | None = None,
     reading: Callable[[Iterable[str]], None] = lambda paths: None,
+    is_overtaken: Callable[[], bool] = lambda: False,
 ) -> dict[str, Any]:
     """Run a tool, and return its outputs by name. A job's function may return further results.
 
     ``names`` are what messages call parameters and tools, in place of their ids. ``reading`` is
     told the path of each layer, and of the files behind it.
     """
-    tool = all_tools().get(tool_id)
+    tool = all_tools().get(tool_id) or QUESTIONS.get(tool_id)
     if tool is None or not tool.job:
         raise HyperloomError(f"The engine has no tool {tool_id!r}. 'hyperloom --help' lists them.")
     names = names or {}
@@ -91,7 +93,7 @@ def run_tool(
     values = checked(tool, given)
     if kept and "MEMORY_MB" in values:
         kept.limit(values["MEMORY_MB"])
-    feedback = Feedback(listener)
+    feedback = Feedback(listener, is_overtaken)
     with explaining_failures(terms), feedback.listening(), Workspace(feedback) as staging:
         outputs = Outputs(targets(tool, values), input_files(tool, values), staging)
         feedback.step("Starting", 2, seconds=1)

@@ -31,11 +31,12 @@ class Kept:
         self._identity: object = None
         self._screened: Remembered[CubeLayer] | None = None
         self._labelled: CubeLayer | None = None  # the same cube, sampled on the labels' ground
+        self.drafts: object = None  # the panel's, of that cube
 
     @property
     def size(self) -> int:
         """In bytes."""
-        return held_bytes(self._screened, self._labelled)
+        return held_bytes(self._screened, self._labelled, self.drafts)
 
     def screened_layer(self, reader: CubeReader, terms: Terms, bands: str, seed: int) -> CubeLayer:
         identity = _identity(reader.cube), terms.bands, bands, seed
@@ -70,12 +71,14 @@ class Kept:
         if self._screened:
             vars(self._screened.value.reader).pop("pixels", None)  # the run's own open files
         # These come from windows round this run's labels, and other windows give other values.
-        for layer in family(self._screened, self._labelled):
+        for layer in family(self._screened, self._labelled, self.drafts):
             layer.free_known()
         self._trim()
 
     def _trim(self) -> None:
         """Pixels go first, since they are larger than fits and quicker to get again."""
+        if self.size > self._memory_mb * 2**20:
+            self.drafts = None
         if self.size > self._memory_mb * 2**20:
             free_samples(self._screened, self._labelled)
             if self.size > self._memory_mb * 2**20:

@@ -1,0 +1,1 @@
+"""The answers to the questions of catalog/panel.py."""
