@@ -50,12 +50,12 @@ class Desktop(QObject):
         self.withdraw_offer()
         item = bar.createMessage("Hyperloom", "The tools need their engine.")
         button = QPushButton("Set up the engine…", item)
-        button.clicked.connect(_open_set_up)
+        button.clicked.connect(open_set_up)
         item.layout().addWidget(button)
         bar.pushWidget(item, Qgis.MessageLevel.Info, 0)
         self._offer = bar, item
 
 
-def _open_set_up() -> None:
+def open_set_up() -> None:
     """After the click has returned, since the button is gone by the time the dialog closes."""
     QTimer.singleShot(0, lambda: processing.execAlgorithmDialog("hyperloom:setupengine"))

@@ -49,6 +49,15 @@ def make_profile(folder: Path, *, with_plugin: bool = True) -> dict[str, str]:
     }
 
 
+def in_desktop(environment: dict[str, str], script: Path, size: str) -> None:
+    """Run a script in desktop QGIS, on a virtual screen, until it ends QGIS."""
+    screen = ["xvfb-run", "--auto-servernum", f"--server-args=-screen 0 {size}x24"]
+    profiles = ["--profiles-path", environment["QGIS_CUSTOM_CONFIG_PATH"]]
+    qgis = ["qgis", "--nologo", "--noversioncheck", *profiles, "--code", script]
+    shown = {**environment, "QT_QPA_PLATFORM": "xcb"}
+    subprocess.run(["timeout", "2400", *screen, *qgis], env=shown, check=False)
+
+
 def run_algorithm(environment: dict[str, str], algorithm: str, **parameters: object) -> dict:
     """Its results, through qgis_process. A list is given as a repeated parameter."""
     pairs = [

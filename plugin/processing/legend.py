@@ -55,7 +55,7 @@ class LegendReader:
         rules = self._renderer.rootRule().descendants() if is_by_rules else []
         others = [rule.ruleKey() for rule in rules if rule.isElse()]
         entries = {
-            item.ruleKey(): (_color(item.symbol()), item.label())
+            item.ruleKey(): (symbol_color(item.symbol()), item.label())
             for item in self._renderer.legendSymbolItems()
             if item.symbol() and item.label() and item.ruleKey() not in others
         }
@@ -99,7 +99,7 @@ def _listed_names(layer: Any, index: int) -> dict[str, str]:
     return {value: name for value, name in shown.items() if name not in ("", value, f"({value})")}
 
 
-def _color(symbol: Any) -> str:
+def symbol_color(symbol: Any) -> str:
     """The fill, or the outline of a shape that has no fill."""
     color = symbol.color()
     if symbol.symbolLayerCount():

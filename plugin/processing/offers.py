@@ -14,7 +14,7 @@ from qgis.core import QgsRasterLayer, QgsVectorLayer
 
 from ...catalog.common import INPUT, LABELS, LIBRARY, SUBSET, SUSPECTS, TRAINING, TRAINING_DATA
 from ...catalog.declaration import Kind, Parameter, Tool
-from .placing import MAPS, result_of
+from .placing import MAPS, PREVIEW, result_of
 
 SCOPE = "hyperloom"
 LEARNING = "learning"  # the record that all tools share which learn from training data
@@ -70,7 +70,7 @@ def offers(project: Any, tool: Tool, active: Any) -> dict[str, Any]:
 def _guess(project: Any, parameter: Parameter, active: Any) -> str | None:
     layers = [active, *project.layerTreeRoot().layerOrder()]
     if parameter.label == INPUT.label:
-        images = [layer for layer in layers if _may_be_a_cube(layer)]
+        images = [layer for layer in layers if may_be_a_cube(layer)]
         last = project.mapLayer(_read(project, LEARNING).get("INPUT") or "")
         by_bands = sorted(images, key=lambda layer: -layer.bandCount())
         return _first([layer for layer in (active, last) if layer in images] + by_bands)
@@ -80,9 +80,9 @@ def _guess(project: Any, parameter: Parameter, active: Any) -> str | None:
     return _first([layer for layer in vectors if result_of(layer) != SUSPECTS.label])
 
 
-def _may_be_a_cube(layer: Any) -> bool:
+def may_be_a_cube(layer: Any) -> bool:
     is_file = isinstance(layer, QgsRasterLayer) and layer.providerType() == "gdal"
-    return is_file and layer.bandCount() > 1 and result_of(layer) not in MAPS
+    return is_file and layer.bandCount() > 1 and result_of(layer) not in (*MAPS, PREVIEW)
 
 
 def _first(layers: list[Any]) -> str | None:

@@ -10,6 +10,7 @@ from qgis.core import QgsRasterLayer, QgsSettings, QgsVectorLayer
 from ...catalog.common import CONFIDENCE, NOVELTY, OUTPUT, PROBABILITY, REFINED, SUSPECTS
 
 RESULT = "hyperloom/result"  # a layer's property: the label of the output that it was
+PREVIEW = "Preview"  # what it is of the panel's own layer
 MAPS = tuple(output.label for output in (OUTPUT, PROBABILITY, REFINED, CONFIDENCE, NOVELTY))
 
 
@@ -42,6 +43,55 @@ def place(project: Any, results: Mapping[str, Any], inputs: list[str]) -> None:
             _hide_earlier(root, layer, ids)
     if root.hasCustomLayerOrder():
         _draw_in_order(root, list(results.values()))
+
+
+def show_cube(project: Any, cube: Any, labels: Any) -> None:
+    """Over the other images, and with no finished map over it."""
+    root = project.layerTreeRoot()
+    _hide_earlier(root, cube, [cube.id()])
+    if node := root.findLayer(cube.id()):
+        node.setItemVisibilityCheckedParentRecursive(True)
+        if (top := _top_image(root)) and top.layer() is not cube:
+            node = _move(node, *_place_of(top))
+        _lift_labels(root, node, labels)
+        if root.hasCustomLayerOrder():
+            _draw_in_order(root, [cube])
+
+
+def place_preview(project: Any, cube: Any, preview: Any, labels: Any, *, uncover: bool) -> None:
+    """Over the images, of which the user may have laid one on the cube, and under the labels."""
+    root = project.layerTreeRoot()
+    if uncover:
+        _hide_earlier(root, cube, [cube.id()])
+    if preview is None or not (top := _top_image(root) or root.findLayer(cube.id())):
+        return
+    node, (group, index) = root.findLayer(preview.id()), _place_of(top)
+    if node is None:
+        node = group.insertLayer(index, preview)
+    elif _place_of(node) != (group, index - 1):
+        node = _move(node, group, index)
+    node.setItemVisibilityChecked(True)
+    _lift_labels(root, node, labels)
+    if root.hasCustomLayerOrder() and uncover:
+        _draw_in_order(root, [preview])
+
+
+def _top_image(root: Any) -> Any:
+    shown = (
+        n for n in root.findLayers() if n.isVisible() and isinstance(n.layer(), QgsRasterLayer)
+    )
+    return next((node for node in shown if result_of(node.layer()) not in (*MAPS, PREVIEW)), None)
+
+
+def _place_of(node: Any) -> tuple[Any, int]:
+    return node.parent(), node.parent().children().index(node)
+
+
+def _lift_labels(root: Any, raster: Any, labels: Any) -> None:
+    if labels and (node := root.findLayer(labels.id())):
+        order = root.findLayers()
+        if order.index(node) > order.index(raster):
+            _move(node, *_place_of(raster))
 
 
 def _above_rasters(scope: Any, waiting: list[str]) -> tuple[Any, int]:

@@ -126,13 +126,13 @@ class VectorExport:
     def _export(self, path: Path, feedback: Any) -> set[str]:
         """Returns the texts in the class field."""
         fields = QgsFields()
-        fields.append(_field(ID_COLUMN, QVariant.LongLong))  # so that reports name QGIS's ids
+        fields.append(typed_field(ID_COLUMN, QVariant.LongLong))  # so that reports name QGIS's ids
         for index in self._columns:
             field = self._source.fields().at(index)
-            fields.append(_field(field.name(), field.type()))
+            fields.append(typed_field(field.name(), field.type()))
         if not self._columns:  # left empty, for the engine to list when it misses the class field
             for name in {name.lower(): name for name in self._source.fields().names()}.values():
-                fields.append(_field(name, QVariant.String))
+                fields.append(typed_field(name, QVariant.String))
         options = QgsVectorFileWriter.SaveVectorOptions()
         options.driverName, options.fileEncoding = "GPKG", "UTF-8"
         options.layerOptions = [
@@ -182,6 +182,6 @@ class VectorExport:
             )
 
 
-def _field(name: str, kind: Any) -> Any:
+def typed_field(name: str, kind: Any) -> Any:
     """QGIS 3.38 deprecated the only kind of type that earlier versions take."""
     return QgsField(name, kind if Qgis.QGIS_VERSION_INT < 33800 else QMetaType.Type(kind))

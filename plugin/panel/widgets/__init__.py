@@ -1,0 +1,1 @@
+"""What the user sees of the panel, and the mouse and keys."""
