@@ -13,7 +13,7 @@ from ..graph.layer import Layer
 from ..graph.tiles import Tile, Window
 
 MOST_PIXELS = 50  # at a tolerance of 1; many small regions teach more than a large one
-USUAL_LIMIT = 1.4  # in quiet steps
+USUAL_LIMIT = 1.75  # in quiet steps
 QUIET = 0.25  # the share of the steps between neighbours that surely cross no border
 
 
@@ -41,12 +41,16 @@ def grown_region(
 def flood(
     values: np.ndarray, valid: np.ndarray, seed: tuple[int, int], limit: float, most: int
 ) -> list[tuple[int, int]]:
-    """Take neighbours while they lie within ``limit`` of the region's mean, the nearest first."""
+    """Take neighbours that are like the region's mean, the nearest first.
+
+    ``limit`` is how far two single pixels may differ.
+    """
     region, seen, waiting = list[tuple[int, int]](), {seed}, [(0, seed)]
     mean = values[seed].astype(float)
     while waiting and len(region) < most:
         place = heapq.heappop(waiting)[1]
-        if np.linalg.norm(values[place] - mean) > limit:
+        noise = ((1 + 1 / max(len(region), 1)) / 2) ** 0.5  # the mean of many has little of its own
+        if np.linalg.norm(values[place] - mean) > limit * noise:
             continue
         region.append(place)
         mean += (values[place] - mean) / len(region)

@@ -39,6 +39,11 @@ class Cube:
         return [look for look in LOOKS if look in (*self.composites, OWN)]
 
     @property
+    def usual_look(self) -> str:
+        """A photo without wavelengths is right as it is."""
+        return OWN if self.layer.bandCount() <= 4 and len(self.composites) == 1 else self.looks[0]
+
+    @property
     def pixel_size(self) -> float:
         return math.hypot(self.transform[0], self.transform[3])
 

@@ -102,7 +102,7 @@ class Journal(QObject):
                 self._path.unlink(missing_ok=True)
                 self._lock.unlock()
             elif edits and self._owns():
-                known = {"source": layer.source(), "name": layer.name(), "edits": edits}
+                known = {"source": layer.publicSource(), "name": layer.name(), "edits": edits}
                 with (draft := self._path.with_suffix(".new")).open("w", encoding="ascii") as file:
                     json.dump({**self.about, **known, "provider": layer.providerType()}, file)
                     file.flush()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -79,8 +80,10 @@ def _folders(project: Any, cube: Any) -> Iterator[Path]:
     swept = Path(QgsProcessingUtils.tempFolder()), Path(tempfile.gettempdir())
     if file.is_file() and not any(folder in file.parents for folder in swept):
         yield file.parent
-    (home() / "labels").mkdir(parents=True, exist_ok=True)
-    yield home() / "labels"
+    last = home().with_name("hyperloom_labels")  # the engine's folder is one that users delete
+    with suppress(OSError):
+        last.mkdir(exist_ok=True)
+    yield last
 
 
 def _create(path: Path, crs: Any) -> bool:

@@ -45,7 +45,7 @@ class Labelling(QObject):
         self.spectra, self.estimate = Spectra(subject), Estimate(subject)
         self.tour = Tour(subject, self.drawing, self.estimate)
         self.tool = TOOLS[0]
-        self._view_before_tour = ""
+        self._view_before_tour, self._is_new_project = "", True
         for part in (subject, subject.asker, self.preview, self.spectra, self.estimate, self.tour):
             part.changed.connect(self.changed)
         subject.replaced.connect(self._start_afresh)
@@ -86,8 +86,12 @@ class Labelling(QObject):
 
     def offer_cube(self, active: Any) -> None:
         """The active layer if it is one, else the raster with the most bands."""
-        layers = self.subject.project.layerTreeRoot().layerOrder()
-        cubes = sorted(filter(may_be_a_cube, layers), key=lambda layer: -layer.bandCount())
+        project = self.subject.project
+        if self._is_new_project and saved_state(project):
+            return  # it is still being read, and has its own choice
+        images = filter(may_be_a_cube, project.layerTreeRoot().layerOrder())
+        cubes = [layer for layer in images if layer.bandCount() > 3]  # a photo is only a backdrop
+        cubes.sort(key=lambda layer: -layer.bandCount())
         if cubes and self.subject.raster is None:
             self.subject.choose_cube(active if active in cubes else cubes[0])
 
@@ -122,14 +126,15 @@ class Labelling(QObject):
     def restore(self) -> None:
         """From the project. What is missing or spoilt keeps its default."""
         subject, state = self.subject, saved_state(self.subject.project)
+        self._is_new_project = False
 
         def number(name: str, low: float, high: float, usual: float) -> float:
             value = state.get(name)
             return value if isinstance(value, (int, float)) and low <= value <= high else usual
 
-        def layer(name: str, kind: type) -> Any:
+        def layer(name: str, kind: Any) -> Any:
             found = subject.project.mapLayer(str(state.get(name)))
-            return found if isinstance(found, kind) else None
+            return found if isinstance(found, kind) and found.isValid() else None
 
         self.tool = state["tool"] if state.get("tool") in TOOLS else TOOLS[0]
         self.preview.view = state["view"] if state.get("view") in VIEWS else "map"
@@ -137,13 +142,13 @@ class Labelling(QObject):
         self.drawing.tolerance = number("tolerance", 0.1, 10, 1.0)
         if not layer("cube", QgsRasterLayer):
             return
-        subject.raster = layer("cube", QgsRasterLayer)  # the labels' journal notes it
+        subject.choose_cube(layer("cube", QgsRasterLayer), str(state.get("look", "")))
         subject.choose_labels(layer("labels", QgsVectorLayer), str(state.get("field")))
-        subject.choose_cube(subject.raster, str(state.get("look", "")))
         subject.pick(class_key(state.get("class")))
 
     def _write(self, document: Any) -> None:
         subject, labels = self.subject, self.subject.labels
+        self._is_new_project = False
         if subject.raster is None:
             subject.project.removeEntry(SCOPE, ENTRY)
             return
@@ -163,6 +168,7 @@ class Labelling(QObject):
 
     @pyqtSlot()
     def _cleared(self) -> None:
+        self._is_new_project = True
         self.subject.removed.clear()
         self.changed.emit()
 

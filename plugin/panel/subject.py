@@ -65,20 +65,28 @@ class Subject(QObject):
         def described(answer: Answer) -> None:
             self.cube = Cube(raster, answer["transform"], answer["composites"])
             if self.look not in self.cube.looks:
-                self.show(self.cube.looks[0])
+                self.show(self.cube.usual_look)
             self._announce()
+            self._find_unsaved_labels()
 
         def refused(text: str) -> None:
             self.refusal = text
+            self._find_unsaved_labels()
             self.changed.emit()
 
         self.asker.drop(*Topic)
+        if self.raster:
+            self.raster.dataSourceChanged.disconnect(self.read_again)
         self.raster, self.cube, self.refusal, self.look = raster, None, "", look
         if raster:
+            raster.dataSourceChanged.connect(self.read_again)
             self.removed.discard("cube")
             self.asker.ask(Question(Topic.CUBE, DESCRIBE, self.cube_values, described, refused))
-            self._find_unsaved_labels()
         self._announce()
+
+    @pyqtSlot()
+    def read_again(self) -> None:
+        self.choose_cube(self.raster, self.look)
 
     def show(self, look: str) -> None:
         if self.cube:

@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.gui import QgsColorDialog
 from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QIcon, QPixmap
+from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPixmap
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -36,7 +36,10 @@ class ClassList(QWidget):
         tree.setHeaderLabels(["Key", "Class", "Places", "Pixels"])
         tree.setRootIsDecorated(False)
         tree.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        tree.setToolTip("Double-click a colour or a name to change it. Right-click to remove it.")
+        tree.setToolTip(
+            "A class's key picks it. With Alt, it labels what is under the pointer.\n"
+            "Double-click a colour or a name to change it. Right-click to remove the class."
+        )
         tree.setMinimumHeight(6 * tree.fontMetrics().height())
         tree.header().setStretchLastSection(False)
         tree.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
@@ -136,7 +139,10 @@ class ClassList(QWidget):
 def _item(number: int, entry: LabelClass) -> Any:
     item = QTreeWidgetItem([str(number % 10) if number <= 10 else ""])
     swatch, icon = QPixmap(14, 14), QIcon()
-    swatch.fill(QColor(entry.color))
+    swatch.fill(QColor("white"))  # an edge, for a class in the colour of the selection
+    painter = QPainter(swatch)
+    painter.fillRect(1, 1, 12, 12, QColor(entry.color))
+    painter.end()
     for mode in (QIcon.Mode.Normal, QIcon.Mode.Selected):  # or selection would tint it
         icon.addPixmap(swatch, mode)
     item.setIcon(KEY, icon)

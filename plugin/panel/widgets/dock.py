@@ -47,7 +47,7 @@ class Dock(QgsDockWidget):
         subject.replaced.connect(self._look)
         subject.edited.connect(self._activate_labels)
         project.layersAdded.connect(self._offer_cube_soon)
-        provider.engine_ready.connect(self._read_cube_again)
+        provider.engine_ready.connect(subject.read_again)
         self.page.classes.picked.connect(self._start_drawing)
         self.openedStateChanged.connect(self._switch)
 
@@ -156,17 +156,12 @@ class Dock(QgsDockWidget):
 
     @pyqtSlot()
     def _offer_cube_soon(self) -> None:
-        QTimer.singleShot(0, self._offer_cube)  # a project that is being read has its own choice
+        QTimer.singleShot(0, self._offer_cube)  # once they are in the layer tree
 
     @pyqtSlot()
     def _offer_cube(self) -> None:
         if self.labelling.preview.is_on:
             self.labelling.offer_cube(self._iface.activeLayer())
-
-    @pyqtSlot()
-    def _read_cube_again(self) -> None:
-        subject = self.labelling.subject
-        subject.choose_cube(subject.raster, subject.look)
 
     @pyqtSlot()
     def _look_soon(self) -> None:

@@ -48,13 +48,16 @@ class LabelTool(QgsMapTool):
 
     def canvasPressEvent(self, event: Any) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            self._pressed = event.pos()
+            self._pressed = event.originalPixelPoint()
 
     def canvasMoveEvent(self, event: Any) -> None:
         """Dragging draws an outline with any of the tools that label."""
         start = self._pressed
         if start is not None and self._labelling.tool != "spectrum":
-            if not self._is_freehand and (event.pos() - start).manhattanLength() > DRAG:
+            if (
+                not self._is_freehand
+                and (event.originalPixelPoint() - start).manhattanLength() > DRAG
+            ):
                 self._is_freehand = not self.corners
                 self.corners += [self.toMapCoordinates(start)] * self._is_freehand
             if self._is_freehand:
@@ -70,12 +73,12 @@ class LabelTool(QgsMapTool):
         elif is_right and self._labelling.tool != "spectrum":
             with self._labelling.explaining():
                 if self._subject.raster:
-                    self._labelling.drawing.erase(*self._on_cube(event.pos()))
+                    self._labelling.drawing.erase(*self._on_cube(event.originalPixelPoint()))
         elif was_pressed and self._labelling.tool == "polygon":
             self.corners.append(event.mapPoint())
             self._show(self.corners)
         elif was_pressed:
-            self.click(event.pos())
+            self.click(event.originalPixelPoint())
 
     def canvasDoubleClickEvent(self, event: Any) -> None:
         if self.corners:
