@@ -59,6 +59,8 @@ def refusal(path, field=None):
         "2,.125,.25,.375,.5,sand 1",
         "Wvl (µm)\toak 1\tsand 1\n.45\t.125\t.5\n.55\t.25\t.375\n.65\t.5\t.25\n.85\t.75\t.125",
         ",wavelength,oak 1,sand 1\n0,450,.125,.5\n1,550,.25,.375\n2,650,.5,.25\n3,850,.75,.125",
+        "oak 1,note,sand 1,nm\n.125,ok,.5,450\n.25,ok,.375,550\n.5,,.25,650\n.75,ok,.125,850",
+        "wavelength,oak 1,sand 1\nnm,1,1\n450,.125,.5\n550,.25,.375\n650,.5,.25\n850,.75,.125",
         "File Name,oak 1,sand 1\nGain,500,600\n450,.125,.5\n550,.25,.375\n650,.5,.25\n850,.75,.125",
         "ENVI ASCII Plot File\nColumn 1: x\nColumn 2: oak 1~~1\nColumn 3: sand 1~~2\n"
         " 450 .125 .5\n 550 .25 .375\n 650 .5 .25\n 850 .75 .125",
@@ -66,6 +68,14 @@ def refusal(path, field=None):
 )
 def test_tables(tmp_path, text):
     check(text_file(tmp_path, "a.csv", text))
+
+
+@pytest.mark.parametrize("written", ["1,650", "1.650", "1 650", "1.65e3"])
+def test_thousands_in_a_wavelength(tmp_path, written):
+    by_rows, by_columns = f"class;450;850;{written}\na;1;2;3", f"nm;a\n450;1\n850;2\n{written};3"
+    for text in (by_rows, by_columns):
+        (spectrum,) = open_library(str(text_file(tmp_path, "a.csv", text))).spectra
+        assert spectrum.wavelengths.tolist() == [450, 850, 1650]
 
 
 def test_numbers_as_names_do_not_turn_a_table(tmp_path):
