@@ -1,8 +1,9 @@
 """The automatic method for spectra that were measured elsewhere.
 
 Another instrument, date or light shifts a spectrum by far more than the scene's noise, so the faint
-differences that serve polygons so well mislead. This goes by shape and broad tone alone, and shows
-the classifier each spectrum as a pixel might hold it: brighter, darker, or mixed with another.
+differences that serve polygons so well mislead. This goes by shape, by broad tone, and by only as
+much detail as stands clear of that shift. And it shows the classifier each spectrum as a pixel
+might hold it: brighter, darker, or mixed with another.
 """
 
 from __future__ import annotations
@@ -26,25 +27,28 @@ from .views import LOG_KNEE, View, band_groups, fineness, projected, standardise
 
 log = logging.getLogger(__name__)
 
-# benchmarks/library.py has the trials behind these.
-SETTINGS = RidgeSettings(gammas=(0.3, 0.15), shrinkages=(1.0, 1.0), ridge=0.2)
+# For shape, tone and detail. docs/libraries.md tells how they were chosen.
+SETTINGS = RidgeSettings(gammas=(0.1, 0.2, 0.25), shrinkages=(1.0, 1.0, 1.0), ridge=0.15)
 MOST_EXAMPLES, MOST_CENTRES = 3000, 600
-VARIANTS, VARIANT_CENTRES = 1000, 200
-BRIGHTNESS = 0.15  # the spread of its logarithm
+VARIANTS, VARIANT_CENTRES = 6000, 400  # with fewer, the seed changes one pixel in twenty
+BRIGHTNESS = 0.3  # the spread of its logarithm
+DETAILS = 20  # components
+CLEAR_OF_NOISE, CLEAR_OF_SHIFT = 30, 100  # in variance; a shift is larger where it cannot be seen
 PURE_UNTIL = 0.2  # fineness; in coarser scenes mixed pixels are rare
 REACH, EVEN_CONTRAST, FINE_CONTRAST = 6.0, 2.5, 1.5
 CAUTION = 0.85  # on the usual sharpness; no held-out spectrum can tell how sure a pixel may be
 
 
 def library_views(cube: Layer, training: Training) -> list[Layer]:
-    """Shape and tone, each averaged over the nearest similar pixels."""
+    """Shape, tone and detail, each averaged over the nearest similar pixels."""
     pixels = cube.sample(3000)
     examples = values_at(cube, training.bounded(MOST_CENTRES).pixels)
     both = np.vstack([pixels, np.repeat(examples, max(1, len(pixels) // len(examples)), axis=0)])
     levels = np.abs(both).mean(axis=0, dtype=float) + 1e-30
     level = Rescale(np.zeros(cube.bands, np.float32), (1 / levels).astype(np.float32))
     groups = band_groups(cube.bands)
-    shape = Layer(UnitLength(), Layer(level, cube))
+    levelled = Layer(level, cube)
+    shape = Layer(UnitLength(), levelled)
     tone = Layer(Compress(), projected(cube, groups / (LOG_KNEE * levels @ groups)))
     guide = views(cube)[View.NEAR].inputs[1]
     contrast = EVEN_CONTRAST + (FINE_CONTRAST - EVEN_CONTRAST) * _mixedness(cube)
@@ -52,10 +56,28 @@ def library_views(cube: Layer, training: Training) -> list[Layer]:
     def reduced(layer: Layer) -> Layer:
         mean, total = covariance(from_spectra([layer], both)[0])
         axes, variances = standardised_axes(total)
-        leading = projected(layer, axes * variances**-0.25, mean)
-        return patch_mean(leading, guide, reach=REACH, contrast=contrast, power=2)
+        return projected(layer, axes * variances**-0.25, mean)
 
-    return [reduced(shape), reduced(tone)]
+    mean, total = covariance(level.transform(both))
+    variances, axes = (part[..., -DETAILS:] for part in np.linalg.eigh(total))
+    floor = _unreliable(level.transform(pixels), level.transform(examples))
+    detail = projected(levelled, axes / np.sqrt(np.maximum(variances, 0) + floor), mean)
+    return [
+        patch_mean(layer, guide, reach=REACH, contrast=contrast, power=2)
+        for layer in (reduced(shape), reduced(tone), detail)
+    ]
+
+
+def _unreliable(pixels: np.ndarray, examples: np.ndarray) -> float:
+    """The variance below which a direction says little.
+
+    In the scene's weakest directions, pixels hold only noise. What a library has there beyond that
+    is not of the ground, and shows how far off it is.
+    """
+    mean, total = covariance(pixels)
+    weakest = np.linalg.eigh(total)[1][:, : len(total) - min(DETAILS, 2 * len(total) // 3)]
+    noise, theirs = (np.median(np.mean(((x - mean) @ weakest) ** 2, 1)) for x in (pixels, examples))
+    return float(CLEAR_OF_NOISE * noise + CLEAR_OF_SHIFT * max(theirs - noise, 0) + 1e-8)
 
 
 def fit_with_library(cube: Layer, training: Training) -> Layer:
@@ -75,8 +97,8 @@ def fit_with_library(cube: Layer, training: Training) -> Layer:
         np.r_[centres, len(training) + np.arange(VARIANT_CENTRES)],
     )
     log.info(
-        "Judging each pixel and its similar neighbours by the shape and broad tone of their "
-        "spectra, which carry over from a library best.%s",
+        "Judging each pixel and its similar neighbours by those traits of their spectra that "
+        "carry over from a library.%s",
         " The scene has fine detail, so mixtures of the spectra are learnt too."
         if _mixedness(cube) > 0.5
         else "",
