@@ -15,7 +15,7 @@ import numpy as np
 
 from ..classifiers.kernel_ridge import RidgeSettings, balancing_weights, fit_ridge
 from ..features.pca import covariance
-from ..features.scaling import Compress, Rescale, UnitLength
+from ..features.scaling import Compress, UnitLength
 from ..graph.compute import from_spectra, gather, values_at
 from ..graph.layer import Layer
 from ..graph.stage import PixelStage, require
@@ -44,28 +44,30 @@ def library_views(cube: Layer, training: Training) -> list[Layer]:
     pixels = cube.sample(3000)
     examples = values_at(cube, training.bounded(MOST_CENTRES).pixels)
     both = np.vstack([pixels, np.repeat(examples, max(1, len(pixels) // len(examples)), axis=0)])
-    levels = np.abs(both).mean(axis=0, dtype=float) + 1e-30
-    level = Rescale(np.zeros(cube.bands, np.float32), (1 / levels).astype(np.float32))
-    groups = band_groups(cube.bands)
-    levelled = Layer(level, cube)
-    shape = Layer(UnitLength(), levelled)
+    levels, groups = np.abs(both).mean(axis=0, dtype=float) + 1e-30, band_groups(cube.bands)
+    mean, total = covariance(both / levels)
+
+    # These axes keep nearly all of a spectrum's length, and spare a copy of all its bands.
+    outline = np.linalg.eigh(total + np.outer(mean, mean))[1][:, -2 * DETAILS :]
+    shape = Layer(UnitLength(), projected(cube, outline / levels[:, None]))
     tone = Layer(Compress(), projected(cube, groups / (LOG_KNEE * levels @ groups)))
+    variances, axes = (part[..., -DETAILS:] for part in np.linalg.eigh(total))
+    spreads = np.sqrt(np.maximum(variances, 0) + _unreliable(pixels / levels, examples / levels))
+    layers = (
+        _half_whitened(shape, both, outline),
+        _half_whitened(tone, both, np.eye(tone.bands)),
+        projected(cube, axes / spreads / levels[:, None], mean * levels),
+    )
     guide = views(cube)[View.NEAR].inputs[1]
     contrast = EVEN_CONTRAST + (FINE_CONTRAST - EVEN_CONTRAST) * _mixedness(cube)
+    return [patch_mean(one, guide, reach=REACH, contrast=contrast, power=2) for one in layers]
 
-    def reduced(layer: Layer) -> Layer:
-        mean, total = covariance(from_spectra([layer], both)[0])
-        axes, variances = standardised_axes(total)
-        return projected(layer, axes * variances**-0.25, mean)
 
-    mean, total = covariance(level.transform(both))
-    variances, axes = (part[..., -DETAILS:] for part in np.linalg.eigh(total))
-    floor = _unreliable(level.transform(pixels), level.transform(examples))
-    detail = projected(levelled, axes / np.sqrt(np.maximum(variances, 0) + floor), mean)
-    return [
-        patch_mean(layer, guide, reach=REACH, contrast=contrast, power=2)
-        for layer in (reduced(shape), reduced(tone), detail)
-    ]
+def _half_whitened(layer: Layer, spectra: np.ndarray, basis: np.ndarray) -> Layer:
+    """The leading components of the standardised bands, on whose ``basis`` the layer lies."""
+    mean, total = covariance(from_spectra([layer], spectra)[0])
+    axes, variances = standardised_axes(basis @ total @ basis.T)
+    return projected(layer, basis.T @ axes * variances**-0.25, mean)
 
 
 def _unreliable(pixels: np.ndarray, examples: np.ndarray) -> float:
@@ -83,17 +85,15 @@ def _unreliable(pixels: np.ndarray, examples: np.ndarray) -> float:
 def fit_with_library(cube: Layer, training: Training) -> Layer:
     """A ``KernelRidge`` on the spectra, their variants and any pixels."""
     training, layers = training.bounded(MOST_EXAMPLES), library_views(cube, training)
-    weights, placeless = balancing_weights(training.labels), training.placeless
-    spectra = values_at(cube, training.pixels[placeless])
-    variants, parents = _variants(spectra, weights[placeless], _mixedness(cube), cube.scene.rng())
+    weights, (variants, labels) = balancing_weights(training.labels), _variants(cube, training)
     parts = zip(gather(layers, training.pixels), from_spectra(layers, variants), strict=True)
     centres = np.searchsorted(training.pixels, training.bounded(MOST_CENTRES).pixels)
     model = fit_ridge(
         [np.vstack(part) for part in parts],
-        np.r_[training.labels, training.labels[placeless][parents]],
+        np.r_[training.labels, labels],
         training.names,
         SETTINGS,
-        np.r_[weights, np.full(VARIANTS, weights[placeless].sum() / VARIANTS)],
+        np.r_[weights, np.full(VARIANTS, weights[training.placeless].sum() / VARIANTS)],
         np.r_[centres, len(training) + np.arange(VARIANT_CENTRES)],
     )
     log.info(
@@ -110,14 +110,15 @@ def _mixedness(cube: Layer) -> float:
     return float(np.clip((fineness(cube) - PURE_UNTIL) / (EVEN - PURE_UNTIL), 0, 1))
 
 
-def _variants(
-    spectra: np.ndarray, weights: np.ndarray, mixedness: float, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """And for each, the spectrum that makes up most of it."""
-    first, second = rng.choice(len(spectra), (2, VARIANTS), p=weights / weights.sum())
-    shares = rng.uniform(0, mixedness / 2, (VARIANTS, 1))
+def _variants(cube: Layer, training: Training) -> tuple[np.ndarray, np.ndarray]:
+    """The spectra as pixels might hold them, and the class that makes up most of each."""
+    rng, own = cube.scene.rng(), training.subset(training.placeless)
+    spectra, weights = values_at(cube, own.pixels), balancing_weights(own.labels)
+    first, second = rng.choice(len(own), (2, VARIANTS), p=weights / weights.sum())
+    shares = rng.uniform(0, _mixedness(cube) / 2, (VARIANTS, 1))
     mixed = (1 - shares) * spectra[first] + shares * spectra[second]
-    return (mixed * rng.lognormal(0, BRIGHTNESS, (VARIANTS, 1))).astype(np.float32), first
+    lit = mixed * rng.lognormal(0, BRIGHTNESS, (VARIANTS, 1))
+    return lit.astype(np.float32), own.labels[first]
 
 
 @dataclass(frozen=True, eq=False)

@@ -133,7 +133,8 @@ def _limit(distances: np.ndarray, known: Training) -> float:
     low, high, highest = np.quantile(nearest, [0.25, 0.75, 0.95])
     polygons = len(np.unique(known.groups))
     if polygons - known.classes < FEWEST_POLYGONS:
-        log.info("With so few polygons, only very strange cover can be told to be unknown.")
+        few = "spectra" if known.placeless.all() else "polygons"
+        log.info("With so few %s, only very strange cover can be told to be unknown.", few)
     fence = max(high + 1.5 * (high - low), highest) * (1 + 1.5 / np.sqrt(polygons))
     rivals = np.where(known.labels[:, None] != known.labels, distances, np.inf).min(axis=1)
     return float(max(fence, BETWEEN_CLASSES * np.median(rivals), 1e-3))

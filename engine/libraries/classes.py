@@ -49,8 +49,8 @@ def classes_in(library: Library, field: str | None, called: str, likely: str = "
     if len(keys) > MOST_CLASSES:
         raise HyperloomError(
             f"The field '{field}' of {library.title} has {len(keys):,} different values, and the "
-            f"limit is {MOST_CLASSES} classes. Give a coarser field as {called}, or a library of "
-            "only the materials that may be in the scene."
+            f"limit is {MOST_CLASSES} classes. Give a coarser field as {called}; or put a table "
+            "beside it, under the same name, with the 'name' and 'class' of the spectra to use."
         )
     if all(re.fullmatch(r"-?\d+[.,]\d+", str(key)) for key in keys if isinstance(key, str)) and any(
         isinstance(key, str) for key in keys

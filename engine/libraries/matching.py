@@ -17,14 +17,14 @@ from ..reading.screening import layer_of
 from .classes import Classes
 from .resampling import resampled
 from .responses import responses_of
-from .scale import BRIGHTEST, likeness
+from .scale import BRIGHTEST, UNLIKE_ANGLE, likeness
 from .spectrum import Library, Spectrum
 
 log = logging.getLogger(__name__)
 
 NOT_COVERED = "not covered by the library"
 FEWEST_BANDS = 2
-UNLIKE_BRIGHTNESS, UNLIKE_ANGLE = 2.5, 12.0
+UNLIKE_BRIGHTNESS = 2.5
 OTHER_UNIT = 30  # times as bright as the typical spectrum
 
 
@@ -167,8 +167,8 @@ def _scaled(title: str, names: list[str], values: np.ndarray, cube: CubeLayer) -
         log.info("%s the library's values by %s, to bring them to the cube's scale.", how, size)
     if not 1 / UNLIKE_BRIGHTNESS < found.brightness < UNLIKE_BRIGHTNESS:
         log.warning(
-            "On that scale the pixels are still %.2g times as bright as the spectra most like "
-            "them. If the cube is in another unit, give it a scale that makes it reflectance.",
+            "On that scale the pixels are still %.2g times as bright as the library's "
+            "spectra. If the cube is in another unit, give it a scale that makes it reflectance.",
             found.brightness,
         )
     if found.angle > UNLIKE_ANGLE:

@@ -10,6 +10,7 @@ from .spectrum import Spectrum
 
 BRIGHTEST = 2.0  # reflectance; a sunlit slope or a glint goes past 1
 TENFOLD = 6.0  # nothing on the ground differs from its own spectrum by more than this
+UNLIKE_ANGLE = 10.0  # degrees; for real libraries and their scenes it is about 3
 MOST_COMPARED = 2000
 
 
@@ -29,14 +30,16 @@ def likeness(spectra: np.ndarray, pixels: np.ndarray) -> Likeness:
         np.linalg.norm(part.astype(float), axis=1) + 1e-300 for part in (spectra, pixels)
     )
     cosines = (pixels / theirs[:, None]) @ (spectra / own[:, None]).T
+    angle = np.degrees(np.arccos(np.clip(np.quantile(cosines.max(axis=1), 0.9), -1, 1)))
     ratio = float(np.median(theirs / own[cosines.argmax(axis=1)]))
+    if angle > UNLIKE_ANGLE and min(_peak(pixels), _peak(spectra)) > 0:
+        ratio = _peak(pixels) / _peak(spectra)  # the nearest in shape is then a matter of chance
     factor = 100.0 ** round(np.log10(ratio) / 2)
     are_fractions = max(_peak(spectra), _peak(pixels)) <= BRIGHTEST
     if are_fractions:
         factor = 1.0
     elif not 1 / TENFOLD < ratio / factor < TENFOLD:
         factor = 10.0 ** round(np.log10(ratio))
-    angle = np.degrees(np.arccos(np.clip(np.quantile(cosines.max(axis=1), 0.9), -1, 1)))
     return Likeness(factor, ratio / factor, float(angle))
 
 

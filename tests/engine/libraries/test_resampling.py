@@ -64,5 +64,11 @@ def test_the_unit_is_found_in_a_lake_too(cube, library):
     assert found.factor == pytest.approx(cube / library)
 
 
+def test_radiance_is_not_matched_with_the_one_spectrum_that_is_as_blue():
+    water, roof = np.linspace(300, 100, 20), np.linspace(3000, 6000, 20)
+    found = likeness(np.array([water, roof, roof]), np.geomspace([16_000] * 5, 100, 20).T)
+    assert found.factor == 1 and found.angle > 20
+
+
 def test_dark_ground_is_not_taken_for_another_unit():
     assert likeness(np.full((2, 9), 0.8), np.full((5, 9), 0.05)).factor == 1
