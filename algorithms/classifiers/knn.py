@@ -11,9 +11,9 @@ from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..graph.stage import Names, PixelStage, require
 from ..numerics.compiled import kernel
+from ..numerics.distances import squared_distances
 from ..training import Training
 from .held_out import MOST_TUNING_PIXELS, held_out_scores
-from .rbf import squared_distances
 from .softmax import fit_sharpness, softmax
 from .spaces import distance_spaces
 

@@ -5,14 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 
-def squared_distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    """Between all rows of two arrays, in their own precision. Centre float32 data first."""
-    distances = first @ (-2 * second).T
-    distances += np.einsum("ij,ij->i", first, first)[:, None]
-    distances += np.einsum("ij,ij->i", second, second)
-    return np.maximum(distances, 0, out=distances)
-
-
 def rbf(first: np.ndarray, second: np.ndarray, gamma: float) -> np.ndarray:
     """``exp(-gamma |a - b|^2)`` as (len(first), len(second)). Centre float32 data first."""
     # Two more columns put both squared lengths into the one matrix product.

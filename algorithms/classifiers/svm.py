@@ -15,10 +15,10 @@ import numpy as np
 from ..features.scaling import Rescale
 from ..graph.compute import gather, values_at
 from ..graph.layer import Layer
+from ..numerics.distances import squared_distances
 from ..numerics.parallel import each
 from ..training import NEVER_HELD_OUT, Training
 from .coupling import fit_sigmoid
-from .rbf import squared_distances
 from .smo import train_pairs
 from .svm_stage import Svm
 from .whitening import best_scaling

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..classifiers.rbf import rbf, squared_distances
+from ..classifiers.rbf import rbf
 from ..graph.layer import Layer, fitted_once
 from ..graph.stage import Names, PixelStage, numbered, require
 from ..numerics.compiled import kernel
+from ..numerics.distances import squared_distances
 from ..numerics.parallel import spans
 
 log = logging.getLogger(__name__)

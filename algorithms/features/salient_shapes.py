@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.compiled import kernel
+from ..numerics.lanes import U
 from .tree_of_shapes import Shapes, tree_of_shapes
-
-U = np.uint32  # an index that numba need not test for being negative
 
 
 class Profile(NamedTuple):

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.compiled import kernel
-
-U = np.uint32  # an index that numba need not test for being negative
+from ..numerics.lanes import U
 
 
 class Shapes(NamedTuple):

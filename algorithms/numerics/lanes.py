@@ -19,6 +19,7 @@ from numba.extending import models, overload, register_jitable, register_model
 
 WIDTH = 16
 ROWS = 4  # that `products` takes at a time
+U = np.uint32  # an index that numba need not test for being negative
 
 _FLOATS, _INTEGERS = (ir.VectorType(kind, WIDTH) for kind in (ir.FloatType(), ir.IntType(32)))
 intrinsic: Any = extending.intrinsic  # its functions are called without their first parameter
