@@ -23,11 +23,11 @@ BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 # A pool's own threads see the defaults, so nested calls run in turn and cannot deadlock.
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
-_heartbeat: ContextVar[Callable[[], None]] = ContextVar("heartbeat", default=lambda: None)
+_heartbeat: ContextVar[Callable[..., None]] = ContextVar("heartbeat", default=lambda *_: None)
 
 
 @contextmanager
-def threads(count: int, heartbeat: Callable[[], None] = lambda: None) -> Iterator[None]:
+def threads(count: int, heartbeat: Callable[..., None] = lambda *_: None) -> Iterator[None]:
     """Let ``each`` use this many threads, and call ``heartbeat`` after every piece of work."""
     pool = ThreadPoolExecutor(count, "hyperloom") if count > 1 else None
     pool_token, heartbeat_token = _pool.set(pool), _heartbeat.set(heartbeat)
@@ -59,6 +59,11 @@ def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         results.append(result)
         heartbeat()
     return results
+
+
+def tell_progress(doing: str, share: float) -> None:
+    """A heartbeat from long work that knows where it is, and what share of it is done."""
+    _heartbeat.get()(doing, share)
 
 
 def copied(array: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -28,6 +29,7 @@ class Feedback(logging.Handler):
         self._muted = False
         self._text, self._start, self._end, self._patience = "", 0.0, 0.0, 1.0
         self._began = self._told = time.monotonic()
+        self._share, self._doing = 0.0, ""  # of the current step
 
     def emit(self, record: logging.LogRecord) -> None:
         message = "warning" if record.levelno >= logging.WARNING else "info", record.getMessage()
@@ -66,16 +68,23 @@ class Feedback(logging.Handler):
         self._give_way()
         self._text, self._start, self._end = text, self._end, max(until, self._end)
         self._began, self._patience = time.monotonic(), max(seconds, 0.01)
+        self._share, self._doing = 0.0, ""
         self.listener({"type": "progress", "percent": self._start, "text": text})
 
-    def heartbeat(self) -> None:
-        """A piece of work is done. How many remain is unknown, so creep toward the step's end."""
+    def heartbeat(self, doing: str = "", share: float = 0.0) -> None:
+        """A piece of work is done. Unless it says where it is, creep toward the step's end."""
         self._give_way()
         now = time.monotonic()
-        if now - self._told > 0.2:
+        # QGIS logs every new text, so counting goes slowly; other news is told at once.
+        is_news = re.sub(r"\d", "", doing) not in ("", re.sub(r"\d", "", self._doing))
+        if is_news or now - self._told > (1.0 if doing else 0.2):
             self._told, spent = now, now - self._began
-            percent = self._start + (self._end - self._start) * spent / (spent + self._patience / 2)
-            self.listener({"type": "progress", "percent": percent, "text": self._text})
+            if not (doing or self._doing):
+                share = spent / (spent + self._patience / 2)
+            self._share, self._doing = max(share, self._share), doing or self._doing
+            percent = self._start + (self._end - self._start) * self._share
+            text = f"{self._text}: {self._doing}" if self._doing else self._text
+            self.listener({"type": "progress", "percent": percent, "text": text})
 
     def _give_way(self) -> None:
         if self._is_overtaken():
