@@ -33,7 +33,7 @@ def classFactory(iface: Any) -> Any: ...
 def classify_array(
     cube: ArrayLike,
     labels: ArrayLike,
-    method: Literal["classify", "custom", "compositekernel", "dualspatial", "gtr", "jsrc", "mfasr", "mfl", "nswsvm", "saliencymk", "scmk", "threestage", "twostage"] = 'classify',
+    method: Literal["classify", "custom", "cnn", "compositekernel", "dbn", "dualspatial", "gtr", "jsrc", "mfasr", "mfl", "nswsvm", "sae", "saliencymk", "scmk", "threestage", "twostage"] = 'classify',
     *,
     bands: str | None = None,
     seed: int = 0,
@@ -335,6 +335,76 @@ def suggestlabels(
     Returns the outputs by keyword. Raises HyperloomError on bad input.
     """
 
+def cnn(
+    *,
+    input: _Raster,
+    training: _Vector,
+    class_field: str,
+    more_training: _Vector | Sequence[_Vector] | None = None,
+    window: int = 11,
+    components: int = 24,
+    units: int = 32,
+    epochs: int = 50,
+    mask: _Raster | _Vector | None = None,
+    bands: str | None = None,
+    seed: int = 0,
+    threads: int = 0,
+    memory_mb: int = 1024,
+    tile_size: int = 0,
+    scheduler: str | None = None,
+    output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
+    probability: _Path | None = None,
+    confidence: _Path | None = None,
+    metrics: _Path | None = None,
+    model: _Path | None = None,
+    progress: Callable[[float, str], object] | None = None,
+) -> dict[str, Any]:
+    """Learn spectral and spatial filters from the windows round the training pixels.
+
+    It is a compact network of Hyperloom's own design, trained on labels alone, where that of
+    the cited paper learns its filters without them. It gains from many labels; with few, the
+    automatic tool is faster and more accurate.
+
+    Training needs PyTorch: run 'Set up the engine' with 'Add PyTorch'. A saved model is applied
+    without it.
+
+    input: Cube. A hyperspectral or multispectral raster.
+    training: Training polygons or points. Labelled places, in any CRS.
+    class_field: Class field. The integer or text field that holds the class.
+    more_training: More training layers. Further layers with the same class field, such as
+    suggested points that you filled in.
+    window: Window size. Pixels a side; odd.
+    components: Components. The bands are first reduced to this many.
+    units: Units in a layer. The filters of each convolution.
+    epochs: Epochs. The most passes over the training pixels. With enough polygons it may stop
+    sooner.
+    mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
+    as nodata.
+    bands: Bands to use. Such as 1-103,109-149. Without it: all but empty, constant and flagged
+    bands.
+    seed: Random seed. The same inputs, seed and tiles give the same result.
+    threads: Threads. 0 uses every core.
+    memory_mb: Memory budget (MB). Tiles are sized to fit it. The program itself takes about 400
+    MB more.
+    tile_size: Tile size (pixels). Pixels a side, without the margin. 0 sizes tiles from the
+    memory budget.
+    scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
+    same files.
+    output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
+    probability: Class probabilities. One band for each class, in code order. They sum to 1.
+    confidence: Confidence. The highest probability of each pixel.
+    metrics: Accuracy figures. The report's figures as JSON.
+    model: Saved model. The fitted method, to apply to other scenes.
+    progress: Called with the percentage done and a few words.
+
+    Returns the outputs by keyword. Raises HyperloomError on bad input.
+    """
+
 def compositekernel(
     *,
     input: _Raster,
@@ -382,6 +452,84 @@ def compositekernel(
     without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd.
     weight: Spatial weight. The spectrum's kernel has the rest.
+    mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
+    as nodata.
+    bands: Bands to use. Such as 1-103,109-149. Without it: all but empty, constant and flagged
+    bands.
+    seed: Random seed. The same inputs, seed and tiles give the same result.
+    threads: Threads. 0 uses every core.
+    memory_mb: Memory budget (MB). Tiles are sized to fit it. The program itself takes about 400
+    MB more.
+    tile_size: Tile size (pixels). Pixels a side, without the margin. 0 sizes tiles from the
+    memory budget.
+    scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
+    same files.
+    output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
+    probability: Class probabilities. One band for each class, in code order. They sum to 1.
+    confidence: Confidence. The highest probability of each pixel.
+    metrics: Accuracy figures. The report's figures as JSON.
+    model: Saved model. The fitted method, to apply to other scenes.
+    progress: Called with the percentage done and a few words.
+
+    Returns the outputs by keyword. Raises HyperloomError on bad input.
+    """
+
+def dbn(
+    *,
+    input: _Raster,
+    training: _Vector,
+    class_field: str,
+    more_training: _Vector | Sequence[_Vector] | None = None,
+    window: int = 7,
+    components: int = 15,
+    reduction: Literal["noiseadjusted", "pca"] = 'noiseadjusted',
+    layers: int = 2,
+    units: int = 96,
+    pretraining: int = 8,
+    epochs: int = 50,
+    mask: _Raster | _Vector | None = None,
+    bands: str | None = None,
+    seed: int = 0,
+    threads: int = 0,
+    memory_mb: int = 1024,
+    tile_size: int = 0,
+    scheduler: str | None = None,
+    output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
+    probability: _Path | None = None,
+    confidence: _Path | None = None,
+    metrics: _Path | None = None,
+    model: _Path | None = None,
+    progress: Callable[[float, str], object] | None = None,
+) -> dict[str, Any]:
+    """Model the scene's unlabelled pixels with a stack of restricted Boltzmann machines, and then
+    train it to classify.
+
+    It sees each pixel's spectrum and the principal components of its window. It is a baseline
+    for comparisons: with few labels the automatic tool is faster and more accurate.
+
+    Training needs PyTorch: run 'Set up the engine' with 'Add PyTorch'. A saved model is applied
+    without it.
+
+    input: Cube. A hyperspectral or multispectral raster.
+    training: Training polygons or points. Labelled places, in any CRS.
+    class_field: Class field. The integer or text field that holds the class.
+    more_training: More training layers. Further layers with the same class field, such as
+    suggested points that you filled in.
+    window: Window size. Pixels a side; odd.
+    components: Components. Of each pixel in the window.
+    reduction: Reduction. Principal and noise-adjusted components, or the bands and plain
+    components as in the paper.
+    layers: Hidden layers. Each is pre-trained in turn.
+    units: Units in a layer. The width of every hidden layer.
+    pretraining: Epochs of pre-training. For each layer, on unlabelled pixels. 0 starts from
+    random weights.
+    epochs: Epochs. The most passes over the training pixels. With enough polygons it may stop
+    sooner.
     mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
     as nodata.
     bands: Bands to use. Such as 1-103,109-149. Without it: all but empty, constant and flagged
@@ -842,6 +990,84 @@ def nswsvm(
     components: Components. Principal components given to the classifier.
     reduction: Reduction. Components in units of the cube's noise, or plain ones as in the
     paper.
+    mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
+    as nodata.
+    bands: Bands to use. Such as 1-103,109-149. Without it: all but empty, constant and flagged
+    bands.
+    seed: Random seed. The same inputs, seed and tiles give the same result.
+    threads: Threads. 0 uses every core.
+    memory_mb: Memory budget (MB). Tiles are sized to fit it. The program itself takes about 400
+    MB more.
+    tile_size: Tile size (pixels). Pixels a side, without the margin. 0 sizes tiles from the
+    memory budget.
+    scheduler: Dask scheduler. The address of a dask.distributed cluster whose workers see the
+    same files.
+    output: Class map. Your own integer codes, or codes from 1 for text classes in sorted order.
+    report: Accuracy report. One self-contained HTML page.
+    suspects: Suspect labels. The training features that were taken for another class when they
+    were held out.
+    probability: Class probabilities. One band for each class, in code order. They sum to 1.
+    confidence: Confidence. The highest probability of each pixel.
+    metrics: Accuracy figures. The report's figures as JSON.
+    model: Saved model. The fitted method, to apply to other scenes.
+    progress: Called with the percentage done and a few words.
+
+    Returns the outputs by keyword. Raises HyperloomError on bad input.
+    """
+
+def sae(
+    *,
+    input: _Raster,
+    training: _Vector,
+    class_field: str,
+    more_training: _Vector | Sequence[_Vector] | None = None,
+    window: int = 7,
+    components: int = 15,
+    reduction: Literal["noiseadjusted", "pca"] = 'noiseadjusted',
+    layers: int = 2,
+    units: int = 96,
+    pretraining: int = 8,
+    epochs: int = 50,
+    mask: _Raster | _Vector | None = None,
+    bands: str | None = None,
+    seed: int = 0,
+    threads: int = 0,
+    memory_mb: int = 1024,
+    tile_size: int = 0,
+    scheduler: str | None = None,
+    output: _Path,
+    report: _Path | None = None,
+    suspects: _Path | None = None,
+    probability: _Path | None = None,
+    confidence: _Path | None = None,
+    metrics: _Path | None = None,
+    model: _Path | None = None,
+    progress: Callable[[float, str], object] | None = None,
+) -> dict[str, Any]:
+    """Train a neural network first to reproduce the scene's unlabelled pixels, a layer at a time,
+    and then to classify.
+
+    It sees each pixel's spectrum and the principal components of its window. It is a baseline
+    for comparisons: with few labels the automatic tool is faster and more accurate.
+
+    Training needs PyTorch: run 'Set up the engine' with 'Add PyTorch'. A saved model is applied
+    without it.
+
+    input: Cube. A hyperspectral or multispectral raster.
+    training: Training polygons or points. Labelled places, in any CRS.
+    class_field: Class field. The integer or text field that holds the class.
+    more_training: More training layers. Further layers with the same class field, such as
+    suggested points that you filled in.
+    window: Window size. Pixels a side; odd.
+    components: Components. Of each pixel in the window.
+    reduction: Reduction. Principal and noise-adjusted components, or the bands and plain
+    components as in the paper.
+    layers: Hidden layers. Each is pre-trained in turn.
+    units: Units in a layer. The width of every hidden layer.
+    pretraining: Epochs of pre-training. For each layer, on unlabelled pixels. 0 starts from
+    random weights.
+    epochs: Epochs. The most passes over the training pixels. With enough polygons it may stop
+    sooner.
     mask: Area to map. Polygons, or a raster that is not zero where to work. The rest is treated
     as nodata.
     bands: Bands to use. Such as 1-103,109-149. Without it: all but empty, constant and flagged

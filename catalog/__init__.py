@@ -10,13 +10,13 @@ from functools import cache
 from .compare import compare_tool
 from .custom import custom_tool
 from .declaration import Group, Tool
-from .tools import assess, classify, features, published, refine, set_up
+from .tools import assess, classify, features, networks, published, refine, set_up
 
 
 @cache
 def all_tools() -> dict[str, Tool]:
     """Every tool by id, in the order of the groups."""
-    modules = (classify, published, features, refine, assess, set_up)
+    modules = (classify, published, networks, features, refine, assess, set_up)
     found = [tool for module in modules for tool in module.TOOLS]
     found.append(custom_tool(found))
     found.append(compare_tool(found))

@@ -22,3 +22,4 @@ COMPOSITE_KERNELS = (
     "kernels for hyperspectral image classification, IEEE Geoscience and Remote Sensing Letters 3."
 )
 TGRS = "IEEE Transactions on Geoscience and Remote Sensing"
+JSTARS = "IEEE Journal of Selected Topics in Applied Earth Observations and Remote Sensing"

@@ -1,1 +1,1 @@
-"""Deep networks: trained with PyTorch, applied without it."""
+"""Deep networks: trained with PyTorch, in ``learning/``, and applied without it."""

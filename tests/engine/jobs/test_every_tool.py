@@ -1,6 +1,7 @@
 """The contract that every method keeps. A new tool is tested here as soon as it is declared."""
 
 import inspect
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -17,14 +18,22 @@ def ids(job):
     return [tool.id for tool in all_tools().values() if tool.job == f"{job}:run"]
 
 
+NETWORKS = ("sae", "dbn", "cnn")
 # Features and refiners are run inside `custom`, which also puts their stages in a model.
 VARIANTS = {
     **{name: (name, {}) for name in ids("classify")},
+    **{name: (name, {"epochs": 6}) for name in NETWORKS},
     **{name: ("custom", {"features": name}) for name in ids("features")},
     **{name: ("custom", {"classifier": name}) for name in CLASSIFIERS},
     **{name: ("custom", {"refiner": name}) for name in ids("refine")},
 }
 HOLE = np.s_[12:21, 11:18]
+
+
+def variant(name):
+    if name in NETWORKS and not find_spec("torch"):
+        pytest.skip("PyTorch is absent: 'make test-setup' installs it")
+    return VARIANTS[name]
 
 
 def with_hole(site, name, seed):
@@ -37,7 +46,7 @@ def with_hole(site, name, seed):
 
 @pytest.mark.parametrize("name", VARIANTS)
 def test_nodata_threads_tiles_and_models(site, name):
-    (tool, settings), folder = VARIANTS[name], site.folder
+    (tool, settings), folder = variant(name), site.folder
     first = site.classify(
         tool, input=with_hole(site, "a.tif", 0), threads=1, **settings,
         probability=folder / "pa.tif", model=folder / "m.hlm",
@@ -60,7 +69,7 @@ def test_nodata_threads_tiles_and_models(site, name):
 @pytest.mark.parametrize("name", VARIANTS)
 @pytest.mark.parametrize("shape", [(9, 9, 1), (9, 9, 500)])
 def test_tiny_cubes_of_few_or_many_bands(tmp_path, name, shape):
-    tool, settings = VARIANTS[name]
+    tool, settings = variant(name)
     try:
         result = Site(tmp_path, *shape).classify(tool, **settings)
     except HyperloomError as error:

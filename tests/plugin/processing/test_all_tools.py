@@ -14,6 +14,7 @@ LIST_TOOLS = (
     "import hyperloom.catalog as c; print(*(t.id for t in c.all_tools().values() if t.job))"
 )
 TOOLS = subprocess.check_output([ENGINE, "-I", "-c", LIST_TOOLS], text=True).split()
+HAS_PYTORCH = any(ENGINE.parents[1].glob("lib/*/site-packages/torch"))
 
 
 @pytest.fixture(scope="module")
@@ -41,8 +42,11 @@ def files(scene, tmp_path_factory):
 
 @pytest.mark.parametrize("name", TOOLS)
 def test_tool(provider, files, name):
-    parameters = {}
     tool = provider.algorithm(name).tool
+    is_network = tool.recipe.startswith("recipes.networks")
+    if is_network and not HAS_PYTORCH:
+        pytest.skip("PyTorch is absent: 'make test-setup' installs it")
+    parameters = {"EPOCHS": 6} if is_network else {}
     for parameter in tool.parameters:
         if parameter.is_output:
             if parameter.required and parameter.kind.name != "FOLDER_OUT":

@@ -1,0 +1,1 @@
+"""The only code that imports PyTorch. Call ``require_pytorch`` before importing any of it."""
