@@ -7,6 +7,8 @@ DEBIAN := qgis python3-qgis qgis-providers python3-venv fonts-dejavu-core
 QGIS_TESTING := python3-pytest xvfb xauth
 TESTING := $(QGIS_TESTING) chromium git
 EXTRAS := [dev,dask]
+# Empty, it leaves PyTorch out, and the tests that train networks skip.
+PYTORCH := .venv/pytorch
 # For test-debian: trixie has QGIS 3.40, and forky has 3.44.
 SUITE := forky
 DEBIANS := build/debian
@@ -30,6 +32,10 @@ setup:
 	$(BIN)/python -m pip install --quiet --editable '.$(EXTRAS)'
 	touch $@
 
+.venv/pytorch: plugin/runtime/pytorch_builds.py | setup
+	$(BIN)/python scripts/install_pytorch.py
+	touch $@
+
 demo: setup
 	@$(SYSTEM_PYTHON) -B scripts/demo.py
 
@@ -41,7 +47,7 @@ test: test-setup
 	@$(MAKE) --no-print-directory --jobs=2 --output-sync=target --assume-old=test-setup \
 	  test-qgis lint types scan test-engine
 
-test-setup: setup
+test-setup: setup $(PYTORCH)
 	$(call apt_install,$(TESTING))
 
 test-engine: test-setup
@@ -55,7 +61,7 @@ test-qgis: test-setup
 test-debian:
 	$(call apt_install,python3 debootstrap bubblewrap)
 	$(SUDO) $(SYSTEM_PYTHON) -B scripts/other_debian.py $(DEBIANS)/$(SUITE) \
-	  make $(TARGET) EXTRAS= TESTING='$(QGIS_TESTING)'
+	  make $(TARGET) EXTRAS= PYTORCH= TESTING='$(QGIS_TESTING)'
 
 # These three need the network.
 try-zip:

@@ -1,6 +1,6 @@
 """The engine's side of 'Set up the engine': check the packages, write a scene, judge its map.
 
-    python -I warm_up.py check PACKAGE... | scene FOLDER | judge MAP
+    python -I warm_up.py check PACKAGE... | scene FOLDER | judge MAP | gpu
 
 It prints what is wrong and exits with 1. Any Python may be asked, so the imports are late.
 """
@@ -69,6 +69,13 @@ def judge(class_map: str) -> list[str]:
     return [] if accuracy >= LEAST_ACCURACY else [f"only {accuracy:.0%} of its map is right"]
 
 
+def gpu() -> list[str]:
+    import torch
+
+    seen = torch.cuda.is_available() or torch.backends.mps.is_available()
+    return [] if seen else [f"PyTorch {torch.__version__} sees no GPU"]
+
+
 def _truth() -> Any:
     """A class in each quarter."""
     import numpy as np
@@ -98,6 +105,6 @@ def _numbers(version: str) -> list[int]:
 
 
 if __name__ == "__main__":
-    commands: dict[str, Any] = {"check": check, "scene": scene, "judge": judge}
+    commands: dict[str, Any] = {"check": check, "scene": scene, "judge": judge, "gpu": gpu}
     found = commands[sys.argv[1]](*sys.argv[2:])
     sys.exit("; ".join(found) or None)

@@ -4,21 +4,31 @@ from __future__ import annotations
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingException, QgsProcessingUtils
+from qgis.core import QgsProcessingException, QgsProcessingMultiStepFeedback, QgsProcessingUtils
 from qgis.PyQt.QtCore import QLockFile
 
 from ...catalog import all_tools
 from ..paths import REQUIREMENTS, WARM_UP
 from ..runtime.download import download_python
 from ..runtime.environment import UnsuitablePythonError, create_environment
-from ..runtime.interpreter import SETTING, chosen_python, home, python_in, record, recorded_python
+from ..runtime.interpreter import (
+    SETTING,
+    chosen_python,
+    home,
+    python_in,
+    record,
+    recorded_python,
+    recorded_pytorch,
+)
 from ..runtime.packages import install_packages
 from ..runtime.process import complaint, stop_if_cancelled
 from ..runtime.proxy import proxy_variables
 from ..runtime.pythons import candidate_pythons
+from ..runtime.pytorch import install_pytorch
 from ..runtime.requirements import optional_packages, required_packages
 from ..runtime.warm import ENGINE
 from ..runtime.worker import run_worker
@@ -26,6 +36,8 @@ from .algorithm import ToolAlgorithm
 
 PREFIX = "engine-"
 TRIED_TOOLS = ("classify", "threestage", "dualspatial", "saliencymk", "suggestlabels")
+TRIED_NETWORK = "cnn"
+NETWORKS = "the deep networks"
 ALLOW_DOWNLOAD = (
     "Run this tool again with 'Download a Python if none here suits' ticked, or in a shell with "
     "DOWNLOAD_PYTHON=true. Or mend one of those that were tried:"
@@ -40,6 +52,8 @@ class SetupAlgorithm(ToolAlgorithm):
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
         self.adopted = self.parameterAsString(parameters, "PYTHON", context).strip()
         self.may_download = self.parameterAsBool(parameters, "DOWNLOAD_PYTHON", context)
+        wish = self.parameterAsEnumString(parameters, "PYTORCH", context)
+        self.pytorch = "" if wish == "no" else wish
         self.proxy = proxy_variables()
         return True
 
@@ -51,7 +65,7 @@ class SetupAlgorithm(ToolAlgorithm):
             if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
                 raise QgsProcessingException("The engine is being set up already. Wait for that.")
             ENGINE.stop()  # on Windows it would lock the files of its environment
-            python = self._adopt(feedback) if self.adopted else self._build(feedback)
+            python = self._set_up(feedback)
         except OSError as error:
             raise QgsProcessingException(
                 f"The engine cannot be set up in '{home()}': {error.strerror}. "
@@ -66,9 +80,41 @@ class SetupAlgorithm(ToolAlgorithm):
             )
         feedback.setProgress(100)
         feedback.pushInfo("The engine is ready. To try it, run Hyperloom > Set up > Example data.")
+        return {"ENGINE": str(python)}
+
+    def _set_up(self, feedback: Any) -> Path:
+        """PyTorch comes last, so that whatever happens to it leaves an engine that works."""
+        wish = self.pytorch or ("" if self.adopted else recorded_pytorch())
+        steps = QgsProcessingMultiStepFeedback(2, feedback) if wish else feedback
+        python = self._adopt(steps) if self.adopted else self._build(steps)
         if self.provider():
             self.provider().engine_ready.emit()
-        return {"ENGINE": str(python)}
+        if not wish:
+            return python
+        steps.setCurrentStep(1)
+        try:
+            self._add_pytorch(python, wish, steps)
+        except (UnsuitablePythonError, QgsProcessingException) as error:
+            stop_if_cancelled(feedback)
+            fault = str(error).rstrip(".")
+            if self.pytorch:
+                raise QgsProcessingException(
+                    f"The engine is ready for all but {NETWORKS}: {fault}."
+                ) from error
+            _warn_of_absence(NETWORKS, fault, feedback)
+        return python
+
+    def _add_pytorch(self, python: Path, wish: str, feedback: Any) -> None:
+        # Any build serves a wish for the CPU.
+        if not self.adopted and (wish == "gpu" or _lacks(python, ["torch"], feedback)):
+            install_pytorch(python, wish, self.proxy, feedback)
+            record(python, wish)
+        if lacks := _lacks(python, ["torch"], feedback):
+            remedy = f". Install it with '{python} -m pip install torch'" if self.adopted else ""
+            raise UnsuitablePythonError(lacks + remedy)
+        if wish == "gpu" and (fault := complaint(python, [WARM_UP, "gpu"], feedback)):
+            feedback.pushWarning(f"{fault}, so networks will train on the CPU. Check the driver.")
+        _try_tools(python, [TRIED_NETWORK], feedback, start=75)
 
     def _adopt(self, feedback: Any) -> Path:
         python = python_in(Path(self.adopted).expanduser().absolute())
@@ -149,7 +195,7 @@ def _warn_of_absence(user: str, fault: str, feedback: Any) -> None:
 
 def _proven(python: Path, feedback: Any, start: float) -> Path:
     """Only a Python in which the tools have worked becomes the engine."""
-    _try_tools(python, feedback, start)
+    _try_tools(python, TRIED_TOOLS, feedback, start)
     record(python)
     return python
 
@@ -167,9 +213,9 @@ def _lacks(python: Path, packages: list[str], feedback: Any) -> str:
     return complaint(python, [WARM_UP, "check", *packages], feedback)
 
 
-def _try_tools(python: Path, feedback: Any, start: float) -> None:
-    """Run the main tools as a user would, which also compiles their code for later runs."""
-    tools = [all_tools()[name] for name in TRIED_TOOLS if name in all_tools()]
+def _try_tools(python: Path, names: Sequence[str], feedback: Any, start: float) -> None:
+    """Run tools as a user would, which also compiles their code for later runs."""
+    tools = [all_tools()[name] for name in names if name in all_tools()]
     share = (99 - start) / len(tools)
     with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as name:
         folder = Path(name)
@@ -181,6 +227,7 @@ def _try_tools(python: Path, feedback: Any, start: float) -> None:
                 "INPUT": str(folder / "cube.tif"),
                 "TRAINING": str(folder / "training.gpkg"),
                 "CLASS_FIELD": "name",
+                **({"EPOCHS": "6"} if tool.id == TRIED_NETWORK else {}),
             }
             for output in tool.parameters:  # the optional ones are alike in all, so only once
                 if output.is_output and (output.required or place == 0):

@@ -41,11 +41,19 @@ def recorded_python() -> Path | None:
     return home() / python if isinstance(python, str) else None
 
 
-def record(python: Path) -> None:
+def recorded_pytorch() -> str:
+    """The build that the user once added, cpu or gpu, so that a new engine gets it too; or ''."""
+    wish = _record().get("pytorch")
+    return str(wish) if wish in ("cpu", "gpu") else ""
+
+
+def record(python: Path, pytorch: str = "") -> None:
     """In one step, so that an engine is either ready or unknown."""
     place = python.relative_to(home()) if python.is_relative_to(home()) else python
     draft = home() / "engine.json.new"
     facts = {"python": str(place), "packages": sorted(required_packages())}
+    if pytorch := pytorch or recorded_pytorch():
+        facts["pytorch"] = pytorch
     draft.write_text(json.dumps(facts, indent=1), "utf-8")
     draft.replace(home() / "engine.json")
 

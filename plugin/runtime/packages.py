@@ -17,6 +17,7 @@ INSTALL = (
     "-m", "pip", "install", "--only-binary=:all:", "--no-user", "--no-input", "--no-compile",
     "--progress-bar=off", "--disable-pip-version-check",
 )  # fmt: skip
+TRY_ALONE = ("--dry-run", "--no-deps", "--retries=0")
 LINES_EACH = 10  # about as many as pip prints for a package and those that it brings
 SAW_OTHER_FILES = r"none of the wheel's tags|No sources permitted|a different Python|Found link"
 CHECK_NETWORK = (
@@ -44,12 +45,20 @@ MACHINE_FAULTS = {
 
 
 def install_packages(
-    python: Path, packages: Sequence[str], proxy: Mapping[str, str], feedback: Any, until: float
+    python: Path,
+    packages: Sequence[str],
+    proxy: Mapping[str, str],
+    feedback: Any,
+    until: float,
+    options: Sequence[str] = (),
+    replaceable: Sequence[str] = (),
 ) -> None:
-    """What is there already stays as it is, so that a newcomer cannot break it."""
+    """All else that is there already stays as it is, so that a newcomer cannot break it."""
     feedback.setProgressText("Downloading and installing the packages")
     start, latest = feedback.progress(), packages[0]
-    with Child(python, [*INSTALL, "-c", _pin_installed(python), *packages], proxy) as pip:
+    command = [*INSTALL, *options]
+    pins = _pin_installed(python, replaceable)
+    with Child(python, [*command, "-c", pins, *packages], proxy) as pip:
         for count, line in enumerate(pip.lines(feedback)):
             done = 0.7 * min(count / (LINES_EACH * len(packages)), 1)
             feedback.setProgress(start + (until - start) * done)
@@ -61,24 +70,37 @@ def install_packages(
                 latest = "The packages"
     if pip.exit_code:
         feedback.pushConsoleInfo(pip.errors)
-        _explain(python, pip.errors, latest, proxy, feedback)
+        _explain(python, command, pip.errors, latest, proxy, feedback)
     feedback.setProgress(until)
 
 
-def _pin_installed(python: Path) -> str:
+def is_on_offer(python: Path, package: str, proxy: Mapping[str, str], feedback: Any) -> bool:
+    """Whether it is installed, or among pip's usual sources."""
+    with Child(python, [*INSTALL, *TRY_ALONE, package], proxy) as pip:
+        list(pip.lines(feedback))
+    return not pip.exit_code
+
+
+def _pin_installed(python: Path, replaceable: Sequence[str]) -> str:
     """Write a file of constraints."""
-    folders = site_packages(python).glob("*.dist-info")
+    found = site_packages(python).glob("*.dist-info")
+    folders = (one for one in found if one.name.partition("-")[0] not in replaceable)
     file = python.parents[1] / "installed.txt"
     file.write_text("".join(f"{one.stem.replace('-', '==', 1)}\n" for one in folders), "utf-8")
     return str(file)
 
 
 def _explain(
-    python: Path, errors: str, package: str, proxy: Mapping[str, str], feedback: Any
+    python: Path,
+    command: Sequence[str],
+    errors: str,
+    package: str,
+    proxy: Mapping[str, str],
+    feedback: Any,
 ) -> NoReturn:
     if unmatched := re.search(r"No matching distribution found for (\S+)", errors):
         package = unmatched[1]
-        errors = _why_unmatched(python, package, proxy, feedback) or errors
+        errors = _why_unmatched(python, command, package, proxy, feedback) or errors
     elif conflict := re.search(r"^ERROR: (Cannot install .*?)\.?$", errors, re.M):
         raise UnsuitablePythonError(conflict[1])
     failure = f"{package} could not be installed"
@@ -97,10 +119,11 @@ def _explain(
     raise UnsuitablePythonError(f"{failure}: {cause}")
 
 
-def _why_unmatched(python: Path, package: str, proxy: Mapping[str, str], feedback: Any) -> str:
+def _why_unmatched(
+    python: Path, command: Sequence[str], package: str, proxy: Mapping[str, str], feedback: Any
+) -> str:
     """Unless it is verbose, pip says the same of a missing wheel and of an index that refuses."""
-    options = ["-vv", "--dry-run", "--no-deps", "--retries=0"]
-    with Child(python, [*INSTALL, *options, package], proxy) as pip:
+    with Child(python, [*command, "-vv", *TRY_ALONE, package], proxy) as pip:
         said = "\n".join(pip.lines(feedback))
     if not pip.exit_code:
         return ""  # the fault has passed

@@ -25,6 +25,16 @@ TOOLS = (
                 default=False,
             ),
             Parameter(
+                "PYTORCH",
+                "Add PyTorch",
+                Kind.CHOICE,
+                "Only the deep networks (sae, dbn, cnn) need it. The cpu build takes about 1 GB "
+                "more, and the gpu build, for NVIDIA's cards, about 5 GB. Either may be fetched "
+                "from PyTorch's own site. Once added, it stays.",
+                default="no",
+                choices=("no", "cpu", "gpu"),
+            ),
+            Parameter(
                 "PYTHON",
                 "Python of an existing environment",
                 Kind.FILE,
