@@ -15,6 +15,7 @@ import warnings
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
@@ -28,7 +29,7 @@ MEASURED = ROOT / "build" / "accuracy"
 TEN_CLASSES = (2, 3, 5, 6, 8, 10, 11, 12, 14, 15)
 
 
-def measure(run: str, scene_name: str, protocol: str, resume: bool) -> dict[str, float]:
+def measure(run: str, scene_name: str, protocol: str, resume: bool) -> dict[str, Any]:
     """``run`` is a tool and its settings, such as ``custom features=emap``."""
     record = MEASURED / f"{scene_name} {protocol} {run}.json".replace(":", "-")
     if resume and record.exists():
@@ -48,7 +49,7 @@ def measure(run: str, scene_name: str, protocol: str, resume: bool) -> dict[str,
             )  # fmt: skip
             with rasterio.open(output) as mapped:
                 accuracies.append(judge.accuracy(scene.labels[test], mapped.read(1)[test])["oa"])
-    result = {"oa": np.mean(accuracies), "spread": np.std(accuracies)}
+    result = {"oa": np.mean(accuracies), "spread": np.std(accuracies), "draws": accuracies}
     MEASURED.mkdir(parents=True, exist_ok=True)
     record.write_text(json.dumps(result))
     print(scene_name, protocol, run, f"{result['oa']:.2f}", flush=True)
@@ -94,11 +95,12 @@ def papers(resume: bool) -> Iterator[list[str]]:
 
 
 def rewrite(page: Path, rows: list[list[str]]) -> None:
-    """Replace the page's first table."""
+    """Replace the page's table that has the same first heading."""
     rows.insert(1, ["---"] * len(rows[0]))
     table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
     text = page.read_text("utf-8")
-    page.write_text(re.sub(r"(?m)(^\|.*\n)+", lambda _: table, text, count=1), "utf-8")
+    old = rf"(?m)^\| {re.escape(rows[0][0])} \|.*\n(\|.*\n)+"
+    page.write_text(re.sub(old, lambda _: table, text, count=1), "utf-8")
 
 
 def main() -> None:

@@ -17,7 +17,7 @@ CHOOSING = [
     *_rows("Before", "Adaptive", FEATURES, "saliencyprofile superpixelfeatures"),
     *_rows("Before", "Adaptive", "{}", "nswsvm"),
     *_rows("Before", "Global", FEATURES, "structuralprofile otvca iid"),
-    *_rows("During", "Fixed", "{}", "compositekernel jsrc gtr"),
+    *_rows("During", "Fixed", "{}", "compositekernel jsrc gtr sae dbn cnn"),
     *_rows("During", "Adaptive", "{}", "scmk saliencymk mfl mfasr"),
     *_rows("After", "Adaptive", REFINER, "epf segmentvote"),
     *_rows("After", "Global", REFINER, "stv mrf beliefpropagation wmrf randomwalker"),
