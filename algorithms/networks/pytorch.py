@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import importlib
+import sys
 
 from ...errors import HyperloomError
 from ..numerics.parallel import tell_progress
 
 
 def require_pytorch() -> None:
-    tell_progress("loading PyTorch", 0)
+    if "torch" not in sys.modules:
+        tell_progress("loading PyTorch", 0)
     try:
         importlib.import_module("torch")
     except (ImportError, OSError) as error:  # the second is how a missing DLL shows

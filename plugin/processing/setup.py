@@ -92,6 +92,7 @@ class SetupAlgorithm(ToolAlgorithm):
         if not wish:
             return python
         steps.setCurrentStep(1)
+        steps.setProgress(0)
         try:
             self._add_pytorch(python, wish, steps)
         except (UnsuitablePythonError, QgsProcessingException) as error:

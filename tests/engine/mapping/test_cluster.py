@@ -9,7 +9,8 @@ import zipfile
 from contextlib import ExitStack
 
 import pytest
-from files import Site, mosaic, read_raster, write_envi, write_raster
+from files import ROOT, Site, mosaic, read_raster, write_envi, write_raster
+from release.pinning import model_site
 
 import hyperloom
 
@@ -79,6 +80,15 @@ def test_the_same_result_as_here_even_if_a_worker_dies(cluster, tmp_path, tool, 
     assert (read_raster(tmp_path / "there.tif") == read_raster(tmp_path / "here.tif")).all()
     if not kill:
         cluster.remove(second)
+
+
+@pytest.mark.parametrize("name", ["dbn", "cnn"])
+def test_a_saved_network_gives_the_same_result_as_here(cluster, tmp_path, name):
+    site, model = model_site(tmp_path), ROOT / "tests" / "release" / "networks" / f"{name}.hlm"
+    for place, scheduler in (("here.tif", None), ("there.tif", cluster.address)):
+        settings = {"tile_size": 24, "scheduler": scheduler, "probability": tmp_path / place}
+        site.classify("applymodel", model=model, **settings)
+    assert (read_raster(tmp_path / "there.tif") == read_raster(tmp_path / "here.tif")).all()
 
 
 def test_a_missing_scheduler(site):
