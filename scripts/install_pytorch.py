@@ -13,5 +13,6 @@ if __name__ == "__main__":
     requirement, index = pytorch_build("cpu")
     alone = [*INSTALL, "--no-deps", requirement]
     if index and subprocess.run(alone, capture_output=True).returncode:
-        subprocess.run([*alone, f"--index-url={index}"], check=True)
-    subprocess.run([*INSTALL, requirement], check=True)
+        subprocess.run([*alone, f"--index-url={index}"])
+    if subprocess.run([*INSTALL, requirement]).returncode:
+        sys.exit(f"{requirement} cannot be installed. To do without: make test PYTORCH=")

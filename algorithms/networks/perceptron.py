@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..numerics.parallel import each
 from .examples import windows
 
 LARGEST_WINDOW = 21
-PIECE = 32  # pixels a side; their joined inputs stay in the cache
+PIECE_VALUES = 2**19  # of the joined inputs that a thread holds at a time
 
 
 def joined(spectra: np.ndarray, cells: np.ndarray, valid: np.ndarray) -> np.ndarray:
@@ -64,5 +65,5 @@ class Perceptron(Stage):
             scores = units @ self.weights[-1] + self.biases[-1]
             result[piece.slices] = softmax(scores).reshape(*piece.shape, -1)
 
-        each(work, pieces(spectra, PIECE))
+        each(work, pieces(spectra, max(1, math.isqrt(PIECE_VALUES // len(self.weights[0])))))
         return result

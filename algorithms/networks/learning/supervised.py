@@ -67,7 +67,7 @@ def train(
 
     def run(device: torch.device) -> tuple[np.ndarray, ...]:
         learner = _Learner(forward, trainable(start, device), examples, training, regime)
-        least, best, best_epoch = math.inf, as_arrays(learner.parameters), 0
+        least, best, best_epoch = math.inf, start, 0
         remark = ""
         for epoch in range(1, epochs - cooling + 1):
             tell(epoch)
