@@ -338,9 +338,12 @@ def suggestlabels(
 def cnn(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int = 11,
     components: int = 24,
     units: int = 32,
@@ -371,10 +374,18 @@ def cnn(
     without it.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd.
     components: Components. The bands are first reduced to this many.
     units: Units in a layer. The filters of each convolution.
@@ -480,9 +491,12 @@ def compositekernel(
 def dbn(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int = 7,
     components: int = 15,
     reduction: Literal["noiseadjusted", "pca"] = 'noiseadjusted',
@@ -516,10 +530,18 @@ def dbn(
     without it.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd.
     components: Components. Of each pixel in the window.
     reduction: Reduction. Principal and noise-adjusted components, or the bands and plain
@@ -1018,9 +1040,12 @@ def nswsvm(
 def sae(
     *,
     input: _Raster,
-    training: _Vector,
-    class_field: str,
+    training: _Vector | None = None,
+    class_field: str | None = None,
     more_training: _Vector | Sequence[_Vector] | None = None,
+    labels: _Raster | None = None,
+    library: _Path | None = None,
+    library_field: str | None = None,
     window: int = 7,
     components: int = 15,
     reduction: Literal["noiseadjusted", "pca"] = 'noiseadjusted',
@@ -1054,10 +1079,18 @@ def sae(
     without it.
 
     input: Cube. A hyperspectral or multispectral raster.
-    training: Training polygons or points. Labelled places, in any CRS.
+    training: Training polygons or points. Labelled places, in any CRS. Give these, a class
+    raster or a spectral library, or several.
     class_field: Class field. The integer or text field that holds the class.
     more_training: More training layers. Further layers with the same class field, such as
     suggested points that you filled in.
+    labels: Class raster to train on. One band of class codes on any grid, with nodata or 0
+    where there is no label. Its names and colours are kept.
+    library: Spectral library to train on. An ENVI library, EnMAP-Box's GeoPackage or GeoJSON, a
+    table, or a folder of ASD, SED, SIG, ECOSTRESS or USGS files. It is brought to the cube's
+    bands and scale.
+    library_field: Class field of the library. One of its own, or 'name', 'prefix' (the name
+    without its last number) or 'folder'. If it is left out and not plain, the run lists them.
     window: Window size. Pixels a side; odd.
     components: Components. Of each pixel in the window.
     reduction: Reduction. Principal and noise-adjusted components, or the bands and plain

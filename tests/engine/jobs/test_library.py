@@ -55,7 +55,7 @@ def test_every_classifier_takes_spectra(site, classifier):
     assert accuracy(site.classify(library=site.library, classifier=classifier, **ALONE), site) > 0.8
 
 
-@pytest.mark.parametrize("tool", ["threestage", "compositekernel", "jsrc", "gtr"])
+@pytest.mark.parametrize("tool", ["threestage", "compositekernel", "jsrc", "gtr", "sae", "cnn"])
 def test_a_method_that_needs_places_says_so(site, tool):
     said = site.refusal(tool, library=site.library)
     assert "surroundings of each training pixel" in said and "keep LIBRARY and run" in said
