@@ -1,6 +1,6 @@
 """How `classify` does from a spectral library, and from a class raster.
 
-    python benchmarks/library.py [published] [pixels] [beside] [labels] [--draws 3]
+    python benchmarks/library.py [published] [pixels] [beside] [labels] [--draws 2]
 
 published  Real libraries alone, beside a plain SVM on the same resampled spectra.
 pixels     Libraries of ten pixels a class: of the scene itself, of it as another instrument might
@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import logging
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -206,9 +207,10 @@ def main() -> None:
     tables = {table.__name__: table for table in (published, pixels, beside, labels)}
     parser = argparse.ArgumentParser(description=__doc__.split("\n")[0])
     parser.add_argument("tables", nargs="*", default=list(tables), help=", ".join(tables))
-    parser.add_argument("--draws", type=int, default=3)
+    parser.add_argument("--draws", type=int, default=2)
     options = parser.parse_args()
     warnings.simplefilter("ignore")
+    logging.getLogger("hyperloom").addHandler(logging.NullHandler())
     with tempfile.TemporaryDirectory() as folder, rasterio.Env(GDAL_PAM_ENABLED="NO"):
         for name in options.tables:
             for line in tables[name](Path(folder), range(options.draws)):

@@ -17,6 +17,7 @@ from .spectrum import Categories, Library
 log = logging.getLogger(__name__)
 
 NAME, PREFIX = "name", "prefix"
+MOST_LISTED = 60
 # As in oak00012, tile 3, plot_7 and R's or pandas' sand.1
 COUNTER = re.compile(r"(?<=[^\W\d_])[\s_.#-]*\d+(?:\.asd|\.sed|\.sig)?$", re.IGNORECASE)
 
@@ -107,13 +108,13 @@ def _guess(library: Library, columns: dict[str, list[object]], called: str, like
         return usual[0]
     if own:
         raise HyperloomError(
-            f"{library.title} has several fields that may hold the class. {_offer(columns, called)}"
+            f"{library.title} does not show which field holds the class. {_offer(columns, called)}"
         )
     return NAME
 
 
 def _offer(columns: dict[str, list[object]], called: str) -> str:
-    listed = ", ".join(f"{key} ({_count(values)})" for key, values in columns.items())
+    listed = ", ".join(f"{key} ({_count(columns[key])})" for key in list(columns)[:MOST_LISTED])
     return f"Give one of these as {called}; the number of its classes is in brackets: {listed}."
 
 

@@ -16,7 +16,7 @@ from ..reading.formats.causes import RASTER_STARTS, fault_of_any_file
 from ..reading.formats.library_kinds import LibraryKind, library_header, library_kind
 from ..reading.formats.plain_vectors import JSON_SUFFIXES
 from .formats import envi, instruments, profiles, published
-from .formats.attributes import read_categories, with_attributes
+from .formats.attributes import lists_any, read_categories, with_attributes
 from .formats.tables import NoSpectraError, read_table
 from .scale import in_one_unit
 from .spectrum import Library, Spectrum
@@ -129,30 +129,40 @@ def _with_sidecars(path: str, spectra: list[Spectrum], *more: str) -> Library:
 
 def _of_folder(folder: str, heartbeat: Callable[[], None]) -> Library:
     found: list[Library] = []
-    tables, skipped, axes = [], [], published.UsgsAxes()
-    for path in _files_under(folder):
+    notes, skipped, axes = [], [], published.UsgsAxes()
+    paths = _files_under(folder)
+    names = [Path(path).stem for path in paths if not _is_table(path)]
+    for path in paths:
         heartbeat()
         try:
-            found.append(_of_file(path, "", axes))
+            # A list of the files may count its rows, or give heights, and so look like spectra.
+            if _is_table(path) and lists_any(path, names):
+                notes.append(path)
+            else:
+                found.append(_of_file(path, "", axes))
         except NoSpectraError:
-            tables.append(path)
+            notes.append(path)
         except instruments.NoReflectanceError as error:
             skipped.append(str(error))
     if not found:
-        raise HyperloomError(f"'{folder}' holds no spectra. {(*skipped, f'Give {FORMATS}.')[0]}")
+        why = skipped[0] if skipped else f"Give {FORMATS}."
+        raise HyperloomError(f"'{folder}' holds no spectra. {why}")
     if skipped:
         log.warning("Skipped %d files that hold no reflectance. %s", len(skipped), skipped[0])
     root = os.path.commonpath([os.path.dirname(library.files[0]) for library in found])
     spectra = in_one_unit([[_in_folder(s, one, root) for s in one.spectra] for one in found])
-    files = [file for library in found for file in library.files]
-    for path in (path for path in tables if path not in files):
-        is_table = not path.lower().endswith(".txt")
-        joined = with_attributes(spectra, path, in_order=False) if is_table else None
+    for path in notes:
+        joined = with_attributes(spectra, path, in_order=False) if _is_table(path) else None
         if joined is None:
             log.warning("'%s' holds neither spectra nor their names, so it is not used.", path)
         spectra = joined or spectra
+    files = (file for library in found for file in library.files)
     categories = {key: one for library in found for key, one in library.categories.items()}
-    return Library(f"'{folder}'", spectra, categories, (*files, *tables))
+    return Library(f"'{folder}'", spectra, categories, (*files, *notes))
+
+
+def _is_table(path: str) -> bool:
+    return path.lower().endswith((".csv", ".tsv"))
 
 
 def _in_folder(spectrum: Spectrum, library: Library, root: str) -> Spectrum:

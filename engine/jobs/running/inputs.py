@@ -53,11 +53,12 @@ def open_cube(job: Job, name: str = "INPUT") -> CubeLayer:
 def read_training(job: Job, cube: CubeLayer) -> TrainingData:
     """With a library, the result's cubes lack the bands that it does not cover."""
     parts = []
-    with pointing_elsewhere(job, "TRAINING", "MORE_TRAINING", "LABELS"):
-        if job["TRAINING"]:
+    if job["TRAINING"]:
+        with pointing_elsewhere(job, "TRAINING", "MORE_TRAINING"):
             parts.append(labelled_pixels(job, cube))
-        if job["LABELS"]:
-            job.feedback.step("Reading the class raster", job.feedback.percent + 3)
+    if job["LABELS"]:
+        job.feedback.step("Reading the class raster", job.feedback.percent + 3)
+        with pointing_elsewhere(job, "LABELS"):
             parts.append(read_label_raster(job["LABELS"], cube.cube, job.workspace, job["SEED"]))
     if job["LIBRARY"]:
         cube, spectra = _with_library(job, cube)

@@ -42,7 +42,8 @@ def _better_message(job: Job, name: str, source: Input | Path, said: str) -> str
         has_spectra = name != "LIBRARY" and holds_spectra(path)
     if not has_spectra:
         is_places = name == "LABELS" and path.lower().endswith(VECTOR_SUFFIXES)
-        return f"{said} If it holds places, give it as {job.called('TRAINING')}." * is_places
+        remedy = f"If it holds places, give it as {job.called('TRAINING')}."
+        return f"{said} {remedy}" if is_places else ""
     remedy = f"To train on its spectra, give it as {job.called('LIBRARY')}."
     # Spectra may come with their places, which are training data too.
     if isinstance(source, RasterInput) or _is_spectra_alone(path):

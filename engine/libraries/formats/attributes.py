@@ -12,6 +12,7 @@ from dataclasses import replace
 from ....errors import HyperloomError
 from ...common.legend import tidy
 from ...reading.formats.table import Row, filled_to
+from ...reading.formats.text import finite
 from ..spectrum import Categories, Spectrum
 from .cells import readings
 from .values import text_of
@@ -37,6 +38,11 @@ def with_attributes(spectra: list[Spectrum], path: str, *, in_order: bool) -> li
         return None
     log.warning("No column of '%s' has the spectra's names, so its rows are taken in order.", path)
     return list(map(_with_fields, spectra, _records(path, fitting[0])))
+
+
+def lists_any(path: str, names: Sequence[str]) -> bool:
+    keys = {_key(name) for name in names if finite(name) is None}
+    return bool(keys) and any(_name_column(rows, keys) for rows in readings(path, text_of(path)))
 
 
 def read_categories(path: str) -> dict[str, Categories]:
@@ -91,15 +97,15 @@ def _joined(
     keys = [_key(cells[column]) if column < len(cells) else "" for _, cells in rows[1:]]
     if keys == names:
         return list(map(_with_fields, spectra, records))
-    by_name: dict[str, dict[str, str]] = {}
+    wanted, by_name = set(names), dict[str, dict[str, str]]()
     for key, record, (line, _) in zip(keys, records, rows[1:], strict=True):
-        if key in names and by_name.setdefault(key, record) != record:
+        if key in wanted and by_name.setdefault(key, record) != record:
             raise HyperloomError(
                 f"Line {line} of '{path}' repeats the name '{key}' with other values, and the "
                 "rows are not in the spectra's order. Give one row for each spectrum, in order."
             )
     if lacking := [one.name for one, key in zip(spectra, names, strict=True) if key not in by_name]:
-        log.warning("'%s' has no row for %d spectra, such as '%s'.", path, len(lacking), lacking[0])
+        log.info("'%s' has no row for %d spectra, such as '%s'.", path, len(lacking), lacking[0])
     return [
         _with_fields(one, by_name.get(key, {})) for one, key in zip(spectra, names, strict=True)
     ]

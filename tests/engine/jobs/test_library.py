@@ -136,9 +136,10 @@ def test_doubtful_and_misplaced_libraries(site):
     bare = write_raster(site.folder / "bare.tif", site.values)
     assert "has no wavelengths" in site.refusal(library=site.library, input=bare)
     tags = [{"wavelength": nm} for nm in BANDS]
-    radiance = write_raster(bare, site.values * np.geomspace(9, 1, 12), band_tags=tags)
-    done = site.classify(library=site.library, input=radiance, classifier="sam", **ALONE)
-    assert "not radiance" in done.warnings and "times as bright" in done.warnings
+    for gain, said in ((np.geomspace(9, 1, 12), "not radiance"), (5, "times as bright")):
+        cube = write_raster(bare, site.values * gain, band_tags=tags)
+        done = site.classify(library=site.library, input=cube, classifier="sam", **ALONE)
+        assert said in done.warnings
 
 
 def test_a_warm_engine_reads_the_library_again(site):

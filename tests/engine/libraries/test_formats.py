@@ -210,7 +210,11 @@ def test_a_folder_of_mixed_files(tmp_path, caplog):
     assert spectra[1].wavelengths[[0, -1]].tolist() == [400, 498] and "raw00001" in caplog.text
     assert classes(tmp_path) == ["dry", "wet", "wet"]
     assert classes(tmp_path, "prefix") == ["sand", "reed", "reed"]
-    text_file(tmp_path, "notes.csv", "file,species\nREED00002.asd,Typha\nsand,NA\n")
+    text_file(
+        tmp_path,
+        "notes.csv",
+        "plot,file,species,height\n3,REED00002.asd,Typha,2\n4,sand,NA,0\n7,x,y,1",
+    )
     assert classes(tmp_path, "species") == [None, None, "Typha"]
     cut = tmp_path / "wet/reed00001.asd"
     cut.write_bytes(cut.read_bytes()[:-9])

@@ -61,9 +61,7 @@ def test_a_library_may_be_a_layer_but_is_neither_cube_nor_polygons(bare, library
 
 
 def test_qgis_process_takes_both(environment, bare, library, labels):
-    given = {"LIBRARY": library, "LIBRARY_FIELD": "cover"}
-    assert is_right(run_algorithm(environment, "hyperloom:classify", **bare, **given)["OUTPUT"])
-    assert [name for _, name, _ in legend(QgsRasterLayer(bare["OUTPUT"]))] == NAMES
-    assert is_right(
-        run_algorithm(environment, f"hyperloom:{TOOL}", **bare, LABELS=labels)["OUTPUT"]
-    )
+    given = {"LIBRARY": library, "LIBRARY_FIELD": "cover", "LABELS": labels}
+    run_algorithm(environment, f"hyperloom:{TOOL}", **bare, **given)
+    assert [name for _, name, _ in legend(QgsRasterLayer(bare["OUTPUT"]))] == [*"1234", *NAMES]
+    assert np.mean((pixels(bare["OUTPUT"]) - 1) % 4 + 1 == TRUTH) > 0.9
