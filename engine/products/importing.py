@@ -75,7 +75,7 @@ def write_product(
         _report_pixels(product, pixels, choices)
         bands = _flagged(bands, blocks.held.max(axis=(1, 2)), convert.faulty_shares)
         _describe(dataset, product, bands, composite)
-        feedback.step("Finishing the file", 99, seconds=10)
+        feedback.step("Checking the file" if is_deep else "Building the overviews", 99)
     is_reflectance = "reflectance" in product.quantity
     style_image(to.path, composite.stretches(convert.nodata, is_reflectance=is_reflectance), GAMMA)
     _report_bands(bands, composite)
