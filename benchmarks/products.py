@@ -1,10 +1,10 @@
 """Time and memory to import products of full size, beside a plain copy of their pixels.
 
-    python benchmarks/products.py [--memory-mb N] [--keep FOLDER] [PRODUCT ...]
+    python benchmarks/products.py [--memory-mb N] [--runs N] [--keep FOLDER] [PRODUCT ...]
 
 The products are built in their providers' layouts, from noisy fields; that needs 6 GB of disk.
 The plain copy reads the spectra with h5py or GDAL, and writes them to uncompressed GeoTIFFs. It
-reads no masks, grids and enlarges nothing, and builds no overviews.
+reads no masks, grids and enlarges nothing, and builds no overviews. Seconds are the processor's.
 """
 
 from __future__ import annotations
@@ -115,20 +115,24 @@ def measured(*arguments: object) -> tuple[float, float, float]:
     return time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024
 
 
-def compare(name: str, folder: Path, memory_mb: int) -> None:
+def compare(name: str, folder: Path, memory_mb: int, runs: int) -> None:
+    """The two take turns, and each figure is a median."""
     if not folder.is_dir():
         folder.mkdir(parents=True)
         measured(__file__, name, "--build", folder)
-    with tempfile.TemporaryDirectory(dir=folder.parent) as copies:
-        plain = measured(__file__, "--copy", folder, copies)
-    with tempfile.TemporaryDirectory(dir=folder.parent) as results:
-        cube = Path(results, "cube.tif")
-        options = "--input", folder, "--output", cube, "--memory-mb", memory_mb, "--quiet"
-        ours = measured(Path(sys.executable).with_name("hyperloom"), "importproduct", *options)
-        size = cube.stat().st_size / 1e9
+    pairs = []
+    for _ in range(runs):
+        with tempfile.TemporaryDirectory(dir=folder.parent) as copies:
+            copy = measured(__file__, "--copy", folder, copies)
+        with tempfile.TemporaryDirectory(dir=folder.parent) as results:
+            cube, command = Path(results, "cube.tif"), Path(sys.executable).with_name("hyperloom")
+            options = "--input", folder, "--output", cube, "--memory-mb", memory_mb, "--quiet"
+            pairs.append((copy, measured(command, "importproduct", *options)))
+            size = cube.stat().st_size / 1e9
+    plain, ours = np.median(pairs, axis=0)
     print(
-        f"| {name} | {plain[0]:.1f} s | {ours[0]:.1f} s | {ours[0] / plain[0]:.1f} | "
-        f"{ours[1] / plain[1]:.1f} | {ours[2]:,.0f} MB | {size:.1f} GB |",
+        f"| {name} | {plain[1]:.1f} s | {ours[1]:.1f} s | {ours[1] / plain[1]:.1f} | "
+        f"{ours[0] / plain[0]:.1f} | {ours[2]:,.0f} MB | {size:.1f} GB |",
         flush=True,
     )
 
@@ -137,6 +141,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("products", nargs="*", default=PRODUCTS, help=", ".join(PRODUCTS))
     parser.add_argument("--memory-mb", type=int, default=1024)
+    parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--keep", type=Path, help="where to keep the products for another run")
     # Each runs in a process of its own, since a child starts with its parent's peak of memory.
     parser.add_argument("--build", type=Path, help=argparse.SUPPRESS)
@@ -149,13 +154,11 @@ def main() -> None:
     elif given.copy:
         plain_copy(*given.copy)
     else:
-        print(
-            "| Product | Plain copy | Import | Ratio | In processor time | Peak memory | Result |"
-        )
+        print("| Product | Plain copy | Import | Ratio | On the clock | Peak memory | Result |")
         print("| --- |" + " ---: |" * 6)
         for name in given.products:
             with tempfile.TemporaryDirectory() as scratch:
-                compare(name, (given.keep or Path(scratch)) / name, given.memory_mb)
+                compare(name, (given.keep or Path(scratch)) / name, given.memory_mb, given.runs)
 
 
 if __name__ == "__main__":

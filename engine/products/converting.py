@@ -88,43 +88,48 @@ class Converter:
         counts = np.zeros(len(self._faulty))
         for stored, flags in self.product.defects:
             places, indices = self._taken.get(stored, ([], []))
-            faulty = flags.test(raw[flags.stored]) & clear
+            faulty = flags.test(raw[flags.stored])
             for at in np.flatnonzero(faulty.any(axis=(1, 2))[indices]):
-                counts[places[at]] = np.count_nonzero(faulty[indices[at]])
+                counts[places[at]] = np.count_nonzero(faulty[indices[at]] & clear)
         return counts
 
     def _gridded(self, lookup: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        count = len(self.product.bands)
-        values = np.empty((count, lookup.size), self.dtype)
-        if lookup.min() < 0:
+        values = np.empty((len(self.product.bands), *lookup.shape), self.dtype)
+        state = np.full(lookup.shape, EMPTY, np.uint8)
+        filled = lookup >= 0
+        if not filled.any():
             values.fill(self.nodata)
-        state = np.full(lookup.size, EMPTY, np.uint8)
-        if len(cells := np.flatnonzero(lookup >= 0)):
-            rows, cols = np.divmod(lookup.ravel()[cells], self.product.stored_shape[1])
-            # One strip holds all that a window takes, unless the swath is folded or far finer.
-            strips = (rows - rows.min()) // max(1, self._most_pixels // (int(np.ptp(cols)) + 1))
-            for strip in np.unique(strips):
-                inside = strips == strip
-                self._gather(rows[inside], cols[inside], cells[inside], values, state)
-        return values.reshape(count, *lookup.shape), state.reshape(lookup.shape)
+            return values, state
+        rows, cols = np.divmod(lookup, self.product.stored_shape[1])
+        # One strip holds all that a window takes, unless the swath is folded or far finer.
+        height = max(1, self._most_pixels // (int(np.ptp(cols[filled])) + 1))
+        strips = (rows - rows[filled].min()) // height
+        for done, strip in enumerate(np.unique(strips[filled])):
+            cells = filled & (strips == strip)
+            window = Window.around(rows[cells], cols[cells])
+            stored, states = self._as_stored(window)
+            pixels = np.where(cells, (rows - window.top) * window.shape[1] + cols - window.left, 0)
+            state[cells] = states.take(pixels[cells])
+            self._gather(stored, pixels, cells, values, is_first=not done)
+            del stored  # before the next strip is read
+        return values, state
 
     def _gather(
-        self, rows: np.ndarray, cols: np.ndarray, cells: np.ndarray, into: np.ndarray,
-        states: np.ndarray,
+        self, stored: np.ndarray, pixels: np.ndarray, cells: np.ndarray, into: np.ndarray,
+        *, is_first: bool,
     ) -> None:  # fmt: skip
-        window = Window.around(rows, cols)
-        values, state = self._as_stored(window)
-        pixels = (rows - window.top) * window.shape[1] + cols - window.left
-        states[cells] = state.ravel()[pixels]
+        """Fill ``cells``, and at first the others with nodata."""
+        others, nodata = ~cells, self.dtype.type(self.nodata)
 
         def work(bands: slice) -> None:
-            for source, target in zip(values[bands], into[bands], strict=True):
-                if len(cells) == len(target):
-                    source.take(pixels, out=target, mode="clip")
+            for source, target in zip(stored[bands], into[bands], strict=True):
+                if is_first:
+                    source.take(pixels, out=target, mode="clip")  # the mode that needs no copy
+                    np.copyto(target, nodata, where=others)
                 else:
-                    target[cells] = source.take(pixels)
+                    np.copyto(target, source.take(pixels), where=cells)
 
-        each(work, spans(len(values), BANDS_AT_ONCE))
+        each(work, spans(len(stored), BANDS_AT_ONCE))
 
 
 def equal(values: np.ndarray, fill: float) -> np.ndarray:

@@ -16,9 +16,9 @@ from .product import IN_PLACE, Product, Stored
 
 BLOCKS = (256, 128, 64, 32, 16)  # the sides that a block of the result may have
 FEW_BANDS = 32
-SWATH_BLOCKS = 2  # along a window's side; a square takes the fewest pixels of a turned swath
+SWATH_BLOCKS = 4  # along a window's side; a square takes the fewest pixels of a turned swath
 # What a window takes, in times its stored size: as read, as converted, and the tests on it.
-COPIES, COPIES_OF_SWATH = 3, 8
+COPIES, COPIES_OF_SWATH = 3, 9
 # Decoding a chunk holds it packed, unpacked and reordered.
 COPIES_OF_CHUNK, SPARE = 3, 64 * 2**20
 UNPACKED_BY = 50  # percent
@@ -33,7 +33,10 @@ class Plan:
 
 
 def plan_for(product: Product, memory: int, called: str) -> Plan:
-    """Half of ``memory`` is for a window, and half for the rows of chunks that it lies in."""
+    """Half of ``memory`` is for a window, and half for the rows of chunks that it lies in.
+
+    A swath is read in no order, so it keeps no rows, and its windows have it all.
+    """
     arrays, (rows, cols) = product.arrays, product.grid.shape
     largest = max(arrays, key=chunk_bytes)
     if (needed := COPIES_OF_CHUNK * chunk_bytes(largest)) > memory + SPARE:
@@ -43,7 +46,7 @@ def plan_for(product: Product, memory: int, called: str) -> Plan:
         )
     is_swath = product.lookup is not None
     pixel_bytes = sum(stored.pixel_bytes for stored in arrays) + 16
-    pixels = max(1, memory // 2 // (pixel_bytes * (COPIES_OF_SWATH if is_swath else COPIES)))
+    pixels = max(1, memory // (pixel_bytes * (COPIES_OF_SWATH if is_swath else 2 * COPIES)))
     sides = BLOCKS if len(product.bands) <= FEW_BANDS else BLOCKS[1:]
     fitting = (side for side in sides if side**2 <= pixels and side < 2 * min(rows, cols))
     block = next(fitting, sides[-1])
