@@ -44,12 +44,10 @@ def bands_of(
     bands = []
     for index, (centre, width, scale, offset, usable) in enumerate(lists):
         if wavelength := nanometres(round(centre, 6), ""):
-            if scale <= 0 and usable:
-                raise damaged(stored.title, f"band {index + 1} is given a gain of {scale:g}")
             bands.append(
                 StoredBand(
                     stored, index, round(wavelength, 4), width_in_nanometres(width, centre, ""),
-                    scale or 1.0, offset, bad="" if usable else BY_PROVIDER,
+                    scale, offset, bad="" if usable else BY_PROVIDER,
                 )
             )  # fmt: skip
     if not bands:

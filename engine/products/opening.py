@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...errors import HyperloomError
 from ..common.workspace import Workspace
+from ..reading.band_info import LARGEST_VALUE
 from .bands import in_order
 from .containers.hdf5 import Hdf5
 from .download import Choices, Download
@@ -69,6 +70,7 @@ def open_product(path: Path, choices: Choices, workspace: Workspace) -> Product:
     product = READERS[download.sensor](download)
     product = replace(product, bands=in_order(product.bands))
     _check_sizes(product)
+    _check_scales(product, download.main.name)
     _report(product, download)
     return replace(product, clouds=()) if choices.keep_clouds else product
 
@@ -87,6 +89,13 @@ def _check_sizes(product: Product) -> None:
     for stored, flags in product.defects:
         if flags.stored.count != stored.count:
             raise damaged(flags.stored.title, "its quality layer lacks some of the cube's bands")
+
+
+def _check_scales(product: Product, title: str) -> None:
+    for band in product.bands:
+        if not (0 < band.scale < LARGEST_VALUE and abs(band.offset) < LARGEST_VALUE):
+            scaling = f"a gain of {band.scale:g} and an offset of {band.offset:g}"
+            raise damaged(title, f"a band is given {scaling}")
 
 
 def _report(product: Product, download: Download) -> None:

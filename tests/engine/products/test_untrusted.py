@@ -152,6 +152,8 @@ def test_metadata_that_are_too_deep_cut_short_or_wrong(tmp_path, enmap, landsat)
         enmap.write_text(changed)
         assert cause in refusal(enmap, tmp_path)
     metadata = next(landsat.glob("*MTL.txt"))
+    metadata.write_text(metadata.read_text().replace("2.75e-05", "-1"))
+    assert "a gain of -1" in refusal(landsat, tmp_path)
     metadata.write_text(metadata.read_text()[:400])
     assert "ends inside 'LEVEL2_SURFACE" in refusal(landsat, tmp_path)
 
