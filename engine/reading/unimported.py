@@ -76,8 +76,9 @@ def check_cube(
 ) -> None:
     """Of a raster that is to be read as spectra, and the files behind it.
 
-    A product's own image is refused if it lacks its band facts and they lie beside it. A stack
-    or a copy that the user has made is theirs, so that gets a warning.
+    One band of a product is refused if the rest lies beside it. An image of all its bands, or a
+    stack that the user has made, gets a warning: it can give a sound map, and models were
+    trained on such.
     """
     name, beside = os.path.basename(path), stored.files_in(os.path.dirname(path))
     if reference_of(name, WHITE_NAMES, beside):
@@ -87,7 +88,7 @@ def check_cube(
         )  # fmt: skip
     is_described = all(band.wavelength and band.scale != 1 for band in bands)
     own = part_of_product(name)
-    if own and own.holds_spectra and not is_described and _has_metadata(path, own.id, beside):
+    if own and own.holds_spectra and len(bands) == 1 and _has_metadata(path, own.id, beside):
         raise _not_a_cube(source, own.sensor)
     behind = [os.path.basename(file) for file in files if path.lower().endswith(".vrt")]
     parts = filter(None, map(part_of_product, (name, *behind)))

@@ -5,7 +5,7 @@ import pytest
 import rasterio
 from downloads import in_hdf5, in_images
 from downloads.imported import noise, packed
-from files import fields, mosaic, run, write_raster, write_vrt
+from files import fields, mosaic, plots, run, write_raster, write_vector, write_vrt
 
 CENTRES = 450.0 + 40 * np.arange(12)
 CUBE, NONE = fields()[0], np.zeros((36, 42))
@@ -59,8 +59,16 @@ def test_folders_archives_metadata_and_images(site):
         (metadata,) = (f for f in folder.iterdir() if f.suffix.lower() in (".xml", ".txt", ".json"))
         zipped = packed(folder, "zip")
         within = f"/vsizip/{zipped}/{image.relative_to(folder.parent)}"
-        for given in (folder, zipped, packed(folder, "gztar"), metadata, image, within):
+        for given in (folder, zipped, packed(folder, "gztar"), metadata):
             assert "importproduct" in site.refusal(input=given), given
+        for given in (image, within):
+            if ending.startswith("B"):  # one band
+                assert "importproduct" in site.refusal(input=given), given
+            else:  # scripts and saved models that take such an image keep working
+                with rasterio.open(given) as dataset:
+                    shapes = plots(transform=dataset.transform)
+                    labels = write_vector(folder.parent / "plots.gpkg", *shapes, dataset.crs)
+                assert "importproduct" in site.classify(input=given, training=labels).warnings
     subdataset = f"SENTINEL2_L2A:{metadata}:20m:EPSG_32633"
     assert "a product of Sentinel-2" in site.refusal(input=subdataset)
 
