@@ -16,6 +16,7 @@ FEWEST_FOLDS, MOST_FOLDS = 2, 5
 GAP = 2  # pixels; docs/accuracy.md has the measurement behind it
 LARGE_PIXELS, LARGE_SIDE = 100, 20  # a patch beyond either can be cut into blocks
 FEWEST_OTHERS = 9  # pixels that a class needs outside a large patch, for it to stay whole
+DOMINANT = 2 / 3
 NO_PATCH = -1
 MOST_TESTED = 20_000
 # In a large scene each place tested costs a window with the method's margin.
@@ -45,6 +46,16 @@ class Split:
     def patch_counts(self) -> np.ndarray:
         patches, first = np.unique(self.patches, return_index=True)
         return self.training.subset(first[patches != NO_PATCH]).counts
+
+    @property
+    def dominated(self) -> np.ndarray:
+        """For each class, whether one patch among many holds most of it, as streets do in a map."""
+        placed = self.patches != NO_PATCH
+        labels, patches = self.training.labels[placed], self.patches[placed]
+        largest = np.zeros(self.training.classes)
+        np.maximum.at(largest, labels, np.bincount(patches)[patches])
+        counts = np.bincount(labels, minlength=self.training.classes)
+        return (largest > DOMINANT * counts) & (self.patch_counts > MOST_FOLDS)
 
 
 def split(training: Training, *, spectra: bool = False) -> Split:

@@ -79,6 +79,12 @@ def warn_of_weak_classes(split: Split) -> None:
             "small patch. Add a polygon or point elsewhere.",
             lone,
         )
+    if dominated := names(split.dominated):
+        log.warning(
+            "One patch holds most of each of these: %s. With it held out, only scraps are left to "
+            "learn from, so the figures may be far too low.",
+            dominated,
+        )
     if blocked := names(split.validated & split.in_blocks):
         log.warning(
             "Validated only by blocks of a single large patch, which flatters them: %s. "

@@ -93,6 +93,14 @@ def test_patches_are_validated_and_polygons_overrule_them(site):
     assert "On 10 pixels" in done.log and "by class: 1: 34; 2: 18; 3: 18." in done.log
 
 
+def test_a_patch_that_is_most_of_its_class_is_named(site):
+    values = burnt(site)
+    values[:, :3] = values[::4, 10] = 1
+    labels = write_raster(site.folder / "l.tif", values)
+    done = metrics_of(site, labels=labels, classifier="sam", **ALONE)[0]
+    assert "One patch holds most of each of these: '1'." in done.warnings
+
+
 def test_refusals(site):
     path = site.folder / "l.tif"
     assert "12 bands" in site.refusal(labels=site.cube)
