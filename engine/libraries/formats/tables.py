@@ -52,7 +52,8 @@ def _spectra_of(path: str, rows: list[Row]) -> list[Spectrum]:
     rows = _axis_first(rows)
     start = _start_of_axis(rows)
     has_axis = len(rows) - start >= FEWEST_BANDS
-    if has_axis and start and AXIS_HEADING.match(rows[start - 1][1][0]):
+    headings = [cells[0] for _, cells in rows[:start] if not _lacks_its_wavelength(cells)]
+    if has_axis and headings and AXIS_HEADING.match(headings[-1]):
         return _by_columns(path, rows, start)
     # Metadata above columns of spectra may count upwards too, but do not head the numbers.
     for at, (_, cells) in enumerate(rows[:ROWS_ABOVE_HEADER]):
@@ -60,6 +61,10 @@ def _spectra_of(path: str, rows: list[Row]) -> list[Spectrum]:
         if may_head and (bands := _band_columns(cells)):
             return _by_rows(path, rows[at:], bands)
     return _by_columns(path, rows, start) if has_axis and _is_axis(rows[start:]) else []
+
+
+def _lacks_its_wavelength(cells: list[str]) -> bool:
+    return is_blank(cells[0]) and all(cell_value(cell) is not None for cell in cells)
 
 
 def _axis_first(rows: list[Row]) -> list[Row]:

@@ -61,6 +61,8 @@ def refusal(path, field=None):
         ",wavelength,oak 1,sand 1\n0,450,.125,.5\n1,550,.25,.375\n2,650,.5,.25\n3,850,.75,.125",
         "oak 1,note,sand 1,nm\n.125,ok,.5,450\n.25,ok,.375,550\n.5,,.25,650\n.75,ok,.125,850",
         "wavelength,oak 1,sand 1\nnm,1,1\n450,.125,.5\n550,.25,.375\n650,.5,.25\n850,.75,.125",
+        "nm,oak 1,sand 1,fwhm\nNA,300,400,500\n450,.125,.5,9\n550,.25,.375,9\n650,.5,.25,9\n"
+        "850,.75,.125,9",
         "File Name,oak 1,sand 1\nGain,500,600\n450,.125,.5\n550,.25,.375\n650,.5,.25\n850,.75,.125",
         "ENVI ASCII Plot File\nColumn 1: x\nColumn 2: oak 1~~1\nColumn 3: sand 1~~2\n"
         " 450 .125 .5\n 550 .25 .375\n 650 .5 .25\n 850 .75 .125",
