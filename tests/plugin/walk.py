@@ -263,6 +263,7 @@ def classify_from_a_folder_of_spectra(inputs):
         (folder := FOLDER / "spectra" / name).mkdir(parents=True)
         rows = (f"{band},{value}" for band, value in enumerate(cube[:, row, col], 1))
         (folder / "one.csv").write_text("\n".join(["band,value", *rows]))
+    QgsProject.instance().removeEntry("hyperloom", "last/learning")  # with its further layers
     dialog = open_tool("classify")
     check_offers(dialog, {"LABELS": None})
     dialog.mainWidget().wrappers["TRAINING"].setParameterValue(None, QgsProcessingContext())
