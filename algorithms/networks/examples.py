@@ -10,7 +10,8 @@ from ..classifiers.patches import patches
 from ..graph.compute import values_at
 from ..graph.layer import Layer
 from ..graph.pieces import padded
-from ..graph.tiles import Window
+from ..graph.stage import Stage
+from ..graph.tiles import Tile, Window
 from ..training import Training
 
 MOST_PIXELS = 20_000
@@ -31,12 +32,20 @@ class Examples:
         return Examples(self.cells[chosen], self.valid[chosen], self.spectra[chosen])
 
 
+class _Whole(Stage):
+    """No change. Gathering then keeps these few bands of every window, and not the cube's."""
+
+    def apply(self, *tiles: Tile) -> np.ndarray:
+        return tiles[0].values.copy()
+
+
 def labelled(
     spectra: Layer, components: Layer, training: Training, window: int
 ) -> tuple[Examples, Training]:
     """With the training pixels that they are of: as many as fit."""
     training = training.bounded(_affordable(spectra, components, window))
-    (cells,), valid = patches([components], training, window // 2)
+    around = components if training.scene.is_small else Layer(_Whole(), components)
+    (cells,), valid = patches([around], training, window // 2)
     cells[~valid] = 0
     return Examples(cells, valid, values_at(spectra, training.pixels)), training
 

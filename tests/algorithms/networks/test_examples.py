@@ -33,6 +33,17 @@ def test_unlabelled_windows_lie_round_their_spectra(side):
     np.testing.assert_array_equal(found.cells, expected * found.valid[..., None])
 
 
+def test_a_large_scene_s_windows_are_gathered_without_keeping_its_bands():
+    values = np.random.default_rng(0).normal(size=(300, 300, 8))
+    cube, labels = from_array(values), np.zeros((300, 300), int)
+    labels[40, 250], labels[200, 9] = 1, 2
+    reduced = mixed_components(cube, 3)
+    found, _ = labelled(reduced, reduced, Training.from_image(cube.scene, labels), 5)
+    expected = reduced.stage.transform(values[198:203, 7:12].astype(np.float32))
+    np.testing.assert_allclose(found.cells[1], expected, atol=1e-5)
+    assert len(cube.known[0]) == 2
+
+
 def test_wide_windows_are_fewer_and_keep_every_class(monkeypatch):
     monkeypatch.setattr(examples, "MOST_VALUES", 20_000)
     cube, labels = from_array(np.ones((40, 40, 2))), np.ones((40, 40), int)
