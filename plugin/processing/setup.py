@@ -52,7 +52,10 @@ class SetupAlgorithm(ToolAlgorithm):
     def prepareAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> bool:
         self.adopted = self.parameterAsString(parameters, "PYTHON", context).strip()
         self.may_download = self.parameterAsBool(parameters, "DOWNLOAD_PYTHON", context)
-        wish = self.parameterAsEnumString(parameters, "PYTORCH", context)
+        # As text, since Processing would turn a misspelt choice into the default.
+        wish = self.parameterAsString(parameters, "PYTORCH", context).strip().lower() or "no"
+        if wish not in (choices := self.parameterDefinition("PYTORCH").options()):
+            raise QgsProcessingException(f"'Add PyTorch' is '{wish}'. Give {' or '.join(choices)}.")
         self.pytorch = "" if wish == "no" else wish
         self.proxy = proxy_variables()
         return True

@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 import pytest
-from driving import refusal, run
+from driving import Log, children, refusal, run
 
 BLIND_TORCH = """
 import sys
@@ -24,6 +24,17 @@ def test_which_systems_need_a_build_of_their_own(system, cpu, gpu):
     for wish, own in (("cpu", cpu), ("gpu", gpu)):
         requirement, index = pytorch_build(wish, system)
         assert requirement.partition("+")[2] == index.rpartition("/")[2] == own
+
+
+def test_a_misspelt_build_is_refused(home):
+    assert "is 'cuda'. Give no or cpu or gpu" in refusal("setupengine", {"PYTORCH": "cuda"})
+    assert not home.exists()
+
+
+class Cancelling(Log):
+    def setProgressText(self, text):
+        if text.startswith("Downloading"):
+            self.cancel()
 
 
 def offer(server, wheel, folder=""):
@@ -57,6 +68,9 @@ def test_it_is_added_to_a_built_engine_kept_replaced_and_remembered(
     said = refusal("setupengine", {"PYTORCH": "cpu"})
     assert f"ready for all but the deep networks: torch=={version}+cpu could not be" in said
     python = home / json.loads((home / "engine.json").read_text())["python"]
+
+    assert refusal("setupengine", {"PYTORCH": "gpu"}, Cancelling()) == "Cancelled."
+    assert not children()
 
     offer(own, make_wheel("torch", version + "+cpu", needs=["setuptools>=99"], files=files), "/cpu")
     results, log = run("setupengine", {"PYTORCH": "cpu"})
