@@ -367,8 +367,8 @@ def cnn(
     """Learn spectral and spatial filters from the windows round the training pixels.
 
     It is a compact network of Hyperloom's own design, trained on labels alone, where that of
-    the cited paper learns its filters without them. It gains from many labels; with few, the
-    automatic tool is faster and more accurate.
+    the cited paper learns its filters without them. It is a baseline for comparisons: the
+    automatic tool is faster, and was more accurate in all our trials.
 
     Training needs PyTorch: run 'Set up the engine' with 'Add PyTorch'. A saved model is applied
     without it.
@@ -524,7 +524,7 @@ def dbn(
     train it to classify.
 
     It sees each pixel's spectrum and the principal components of its window. It is a baseline
-    for comparisons: with few labels the automatic tool is faster and more accurate.
+    for comparisons: the automatic tool is faster, and was more accurate in all our trials.
 
     Training needs PyTorch: run 'Set up the engine' with 'Add PyTorch'. A saved model is applied
     without it.
@@ -1073,7 +1073,7 @@ def sae(
     and then to classify.
 
     It sees each pixel's spectrum and the principal components of its window. It is a baseline
-    for comparisons: with few labels the automatic tool is faster and more accurate.
+    for comparisons: the automatic tool is faster, and was more accurate in all our trials.
 
     Training needs PyTorch: run 'Set up the engine' with 'Add PyTorch'. A saved model is applied
     without it.

@@ -12,7 +12,7 @@ NEEDS_PYTORCH = (
 )
 JOINED_INPUT = (
     "It sees each pixel's spectrum and the principal components of its window. It is a baseline "
-    "for comparisons: with few labels the automatic tool is faster and more accurate."
+    "for comparisons: the automatic tool is faster, and was more accurate in all our trials."
 )
 EPOCHS = integer(
     "EPOCHS",
@@ -78,8 +78,9 @@ TOOLS = (
         "Convolutional network",
         help="Learn spectral and spatial filters from the windows round the training pixels.\n\n"
         "It is a compact network of Hyperloom's own design, trained on labels alone, where that "
-        "of the cited paper learns its filters without them. It gains from many labels; with few, "
-        f"the automatic tool is faster and more accurate.\n\n{NEEDS_PYTORCH}",
+        "of the cited paper learns its filters without them. It is a baseline for comparisons: "
+        "the automatic tool is faster, and was more accurate in all our trials."
+        f"\n\n{NEEDS_PYTORCH}",
         recipe="recipes.networks:cnn",
         settings=(
             integer("WINDOW", "Window size", "Pixels a side; odd.", 11, 3, 31, odd=True),
