@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsGeometry, QgsWkbTypes
@@ -10,7 +11,7 @@ from ...catalog.panel import REGION
 from ...errors import HyperloomError
 from .asking import Answer, Question, Topic
 from .cube import Cube
-from .labels import Labels
+from .labels import Label, Labels
 from .legend import LabelClass
 from .subject import Subject
 
@@ -64,22 +65,28 @@ class Drawing:
 
     def erase(self, point: Any, reach: float = 0) -> None:
         labels = self._subject.need_labels()
-        if feature := self._label_at(point, reach):
-            entry = labels.find(feature[labels.column])
-            labels.delete([feature.id()])
+        if label := self._label_at(point, reach):
+            entry = labels.find(label.feature[labels.column])
+            labels.delete(label)
             of = f" of '{entry.name}'" if entry else ""
             self._subject.said.emit(f"Deleted a label{of}. Undo brings it back.")
 
-    def label_of(self, point: Any, entry: LabelClass) -> Any:
-        """The feature that gives the pixel there this class, if one does."""
+    def label_of(self, point: Any, entry: LabelClass) -> Label | None:
+        """The one that gives the pixel there this class, if one does."""
         cube, labels, _ = self._ready()
         pixel, place = cube.pixel_at(point), QgsGeometry.fromPointXY(point)
-        found = [
-            (shape.distance(place), feature)
-            for feature, shape in self._near(pixel)
-            if shape.intersects(pixel) and labels.find(feature[labels.column]) == entry
-        ]
-        return min(found, key=lambda pair: pair[0])[1] if found else None
+        near = (one for one in self._near(pixel) if one.shape.distance(pixel) == 0)
+        own = (one for one in near if labels.find(one.feature[labels.column]) == entry)
+        return min(own, key=lambda one: one.shape.distance(place), default=None)
+
+    def relabel(self, label: Label, entry: LabelClass) -> None:
+        labels = self._subject.need_labels()
+        if (old := labels.find(label.feature[labels.column])) == entry:
+            self._subject.said.emit(f"That is '{entry.name}' already. Right-click deletes it.")
+        else:
+            labels.relabel(label, entry)
+            was = f", not '{old.name}'" if old else ""
+            self._subject.said.emit(f"That label is now '{entry.name}'{was}. Undo changes it back.")
 
     def _ready(self) -> tuple[Cube, Labels, LabelClass]:
         subject = self._subject
@@ -94,38 +101,33 @@ class Drawing:
         subject.need_labels().add(subject.moved(geometry, to_labels=True), entry)
 
     def _relabelled(self, point: Any, reach: float) -> bool:
-        _, labels, entry = self._ready()
-        if not (feature := self._label_at(point, reach)):
-            return False
-        if (old := labels.find(feature[labels.column])) == entry:
-            self._subject.said.emit(f"That is '{entry.name}' already. Right-click deletes it.")
-        else:
-            labels.relabel([feature.id()], entry)
-            was = f", not '{old.name}'" if old else ""
-            self._subject.said.emit(f"That label is now '{entry.name}'{was}. Undo changes it back.")
-        return True
+        if label := self._label_at(point, reach):
+            self.relabel(label, self._ready()[2])
+        return label is not None
 
-    def _near(self, geometry: Any) -> list[tuple[Any, Any]]:
-        """Labels that may touch it, each with its shape in the cube's CRS."""
+    def _near(self, geometry: Any) -> Iterator[Label]:
+        """Those that may touch it."""
         subject = self._subject
-        request = QgsFeatureRequest(subject.moved(geometry, to_labels=True).boundingBox())
-        features = subject.need_labels().layer.getFeatures(request)
-        return [(one, subject.moved(one.geometry(), to_labels=False)) for one in features]
+        box = subject.moved(geometry, to_labels=True).boundingBox()
+        for feature in list(subject.need_labels().layer.getFeatures(QgsFeatureRequest(box))):
+            for number, part in enumerate(feature.geometry().asGeometryCollection()):
+                if part.boundingBox().intersects(box):
+                    yield Label(feature, number, subject.moved(part, to_labels=False))
 
-    def _label_at(self, point: Any, reach: float) -> Any:
+    def _label_at(self, point: Any, reach: float) -> Label | None:
         """The smallest under the point. Only those too small to hit are found within ``reach``."""
         pixel, place = self._subject.need_cube().pixel_at(point), QgsGeometry.fromPointXY(point)
-        found = [
-            (shape.area(), feature)
-            for feature, shape in self._near(pixel.buffer(reach, 1))
-            if shape.intersects(pixel if shape.area() == 0 else place)
-            or (shape.area() < (2 * reach) ** 2 and shape.distance(place) <= reach)
-        ]
-        return min(found, key=lambda pair: pair[0])[1] if found else None
+
+        def is_hit(shape: Any) -> bool:
+            is_tiny = shape.area() < (2 * reach) ** 2
+            return bool(shape.distance(place if shape.area() else pixel) <= reach * is_tiny)
+
+        hit = (one for one in self._near(pixel.buffer(reach, 1)) if is_hit(one.shape))
+        return min(hit, key=lambda one: one.shape.area(), default=None)
 
     def _clear_of_labels(self, region: Any, point: Any) -> Any:
         """The part that holds the click. Pixels that two classes claim would be lost to both."""
-        for _, shape in self._near(region):
+        for shape in [label.shape for label in self._near(region)]:
             if shape.type() == QgsWkbTypes.GeometryType.PolygonGeometry:
                 region = region.difference(shape.makeValid())
         place = QgsGeometry.fromPointXY(point)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...catalog.classes import MOST_CLASSES
 from ..runtime.interpreter import engine_trouble
+from .labelling import Labelling
 from .labels import Labels
 from .preview import Preview
 from .subject import Subject
-from .tour import Tour
 
 ENOUGH_PLACES = 3
 LEGENDS = {
@@ -16,7 +16,8 @@ LEGENDS = {
 }
 
 
-def next_step(subject: Subject, preview: Preview, tour: Tour) -> str:
+def next_step(labelling: Labelling) -> str:
+    subject, preview, tour = labelling.subject, labelling.preview, labelling.tour
     if trouble := engine_trouble():
         return trouble.partition(" In the Processing Toolbox")[0]  # the panel has a button
     if subject.raster is None:
@@ -31,6 +32,8 @@ def next_step(subject: Subject, preview: Preview, tour: Tour) -> str:
         return tour.stop.question
     if tour.is_searching:
         return "Looking through the whole cube for the places that most want a label…"
+    if lost := labelling.spectra.on_nodata:
+        return f"Labels where the cube has no data: {lost}. Right-click each to delete it."
     return preview.refusal or _about_classes(subject, subject.labels)
 
 

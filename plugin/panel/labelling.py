@@ -93,7 +93,7 @@ class Labelling(QObject):
         cubes = [layer for layer in images if layer.bandCount() > 3]  # a photo is only a backdrop
         cubes.sort(key=lambda layer: -layer.bandCount())
         if cubes and self.subject.raster is None:
-            self.subject.choose_cube(active if active in cubes else cubes[0])
+            self.subject.change_cube(active if active in cubes else cubes[0])
 
     def pick(self, place: int) -> None:
         """The class at this place in the list. On a tour, that answers the question."""
@@ -120,8 +120,8 @@ class Labelling(QObject):
     @pyqtSlot()
     def save_labels(self) -> None:
         with self.explaining():
-            if self.subject.labels:
-                save_edits(self.subject.labels.layer)
+            for layer in self.subject.project.mapLayers().values():
+                save_edits(layer)
 
     def restore(self) -> None:
         """From the project. What is missing or spoilt keeps its default."""

@@ -5,21 +5,33 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsVectorLayerUtils, QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsVectorLayerUtils, QgsWkbTypes
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal, pyqtSlot
 
 from ...catalog.classes import MOST_CLASSES, Key, class_key, filled_colors, tidy
 from ...errors import HyperloomError
+from .class_change import ClassChange
 from .label_file import keep_style
-from .legend import LabelClass, further_classes, key_of, styled_classes, write_classes
+from .legend import LabelClass, further_classes, is_styled_by, key_of, styled_classes, write_classes
+
+
+@dataclass(frozen=True)
+class Label:
+    """One place: a feature, or one part of it."""
+
+    feature: Any
+    part: int
+    shape: Any  # of that part, in the cube's CRS
 
 
 class Labels(QObject):
     edited = pyqtSignal()  # the features, by whatever tool
     restyled = pyqtSignal()  # the classes
+    discarded = pyqtSignal()  # the unsaved edits
 
     def __init__(self, layer: Any, field: str, before_editing: Callable[[], None]) -> None:
         super().__init__()
@@ -37,6 +49,7 @@ class Labels(QObject):
             signal.connect(self._editing)
         self._is_only_saving = False
         layer.beforeCommitChanges.connect(self._saving)
+        layer.afterRollBack.connect(self.discarded)
         layer.rendererChanged.connect(self._restyled)
 
     def release(self) -> None:
@@ -75,49 +88,77 @@ class Labels(QObject):
         return entry
 
     def recolor(self, old: LabelClass, color: str) -> None:
-        self._swap(old, replace(old, color=color))
+        self._change(old, replace(old, color=color), old)
 
     def rename(self, old: LabelClass, name: str) -> LabelClass:
         """A code stays as it is. The name of another class merges the two."""
-        new = self.named(name)
-        if new is None or new == old:
-            is_coded = isinstance(old.key, int) or class_key(old.name) != old.key
-            new = LabelClass(
-                old.value if is_coded else self._value_for(name), tidy(name), old.color
-            )
-        if new.value != old.value:
-            self.relabel(self._members(old), new)
-        self._swap(old, None if new in self.classes and new != old else new)
+        if (other := self.named(name)) and other != old:
+            self._change(old, None, other)
+            return other
+        is_coded = isinstance(old.key, int) or class_key(old.name) != old.key
+        new = LabelClass(old.value if is_coded else self._value_for(name), tidy(name), old.color)
+        self._change(old, new, new)
         return new
 
     def remove_class(self, old: LabelClass) -> None:
         """With its labels."""
-        self.delete(self._members(old))
-        self._swap(old, None)
+        self._change(old, None, None)
 
     def add(self, geometry: Any, entry: LabelClass) -> None:
         """In the layer's CRS."""
         with self._command(f"Label {entry.name}"):
-            values, context = (
-                {self.column: self._stored(entry)},
-                self.layer.createExpressionContext(),
-            )
-            feature = QgsVectorLayerUtils.createFeature(self.layer, geometry, values, context)
-            parts = QgsVectorLayerUtils.makeFeatureCompatible(feature, self.layer)
-            self._check(parts and self.layer.addFeatures(parts))
+            self._add(geometry, {self.column: self._stored(entry)})
 
-    def relabel(self, ids: list[int], entry: LabelClass) -> None:
-        if ids:
-            with self._command(f"Relabel as {entry.name}"):
-                for one in ids:
-                    self._check(
-                        self.layer.changeAttributeValue(one, self.column, self._stored(entry))
-                    )
+    def relabel(self, label: Label, entry: LabelClass) -> None:
+        """One part of several becomes a feature of its own."""
+        feature, new = label.feature, {self.column: self._stored(entry)}
+        with self._command(f"Relabel as {entry.name}"):
+            if part := self._cut_out(label):
+                keys = self.layer.primaryKeyAttributes()
+                self._add(
+                    part, {n: v for n, v in enumerate(feature.attributes()) if n not in keys} | new
+                )
+            else:
+                self._check(self.layer.changeAttributeValues(feature.id(), new))
 
-    def delete(self, ids: list[int]) -> None:
-        if ids:
-            with self._command("Delete labels"):
-                self._check(self.layer.deleteFeatures(ids))
+    def delete(self, label: Label) -> None:
+        with self._command("Delete a label"):
+            self._check(self._cut_out(label) or self.layer.deleteFeature(label.feature.id()))
+
+    def _add(self, geometry: Any, values: dict[int, Any]) -> None:
+        context = self.layer.createExpressionContext()
+        feature = QgsVectorLayerUtils.createFeature(self.layer, geometry, values, context)
+        parts = QgsVectorLayerUtils.makeFeatureCompatible(feature, self.layer)
+        self._check(parts and self.layer.addFeatures(parts))
+
+    def _cut_out(self, label: Label) -> Any:
+        """Its shape, taken out of its feature. None if it is all of that."""
+        rest = QgsGeometry(label.feature.geometry())
+        if len(parts := rest.asGeometryCollection()) < 2:
+            return None
+        self._check(
+            rest.deletePart(label.part) and self.layer.changeGeometry(label.feature.id(), rest)
+        )
+        return parts[label.part]
+
+    def _change(self, old: LabelClass, new: LabelClass | None, heir: LabelClass | None) -> None:
+        """``new`` takes its place in the list, and ``heir`` its labels."""
+        layer, moves = self.layer, heir is None or heir.value != old.value
+        ids = [one for one, value, _ in self._rows() if moves and key_of(value) == old.key]
+        if not is_styled_by(layer, self.field):
+            self._write(self.classes)
+        change = ClassChange(layer, self.field, self.classes.index(old), old, new)
+        if not ids and not layer.isEditable():
+            change.redo()
+            return
+        with self._command(change.text()):
+            for one in ids:
+                values = {self.column: self._stored(heir)} if heir else None
+                self._check(
+                    layer.changeAttributeValues(one, values) if heir else layer.deleteFeature(one)
+                )
+            layer.undoStack().push(change)
+            sip.transferto(change, layer)  # or Python would collect it, and its methods with it
 
     def _stored(self, entry: LabelClass) -> Any:
         """A style that was loaded from a file may hold numbers as text."""
@@ -160,31 +201,32 @@ class Labels(QObject):
                 "that you can write to, and choose that."
             )
 
-    def _values(self) -> dict[int, Any]:
-        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+    def _rows(self) -> Iterator[tuple[int, Any, int]]:
+        """Each feature's id, its class value, and how many places it has."""
         if (column := self.column) < 0:
-            return {}
-        features = self.layer.getFeatures(request.setSubsetOfAttributes([column]))
-        return {feature.id(): feature[column] for feature in features}
-
-    def _members(self, entry: LabelClass) -> list[int]:
-        return [one for one, value in self._values().items() if key_of(value) == entry.key]
-
-    def _swap(self, old: LabelClass, new: LabelClass | None) -> None:
-        self._write([each for entry in self.classes if (each := new if entry == old else entry)])
+            return
+        for one in self.layer.getFeatures(QgsFeatureRequest().setSubsetOfAttributes([column])):
+            shape = one.geometry()
+            yield one.id(), one[column], 0 if shape.isNull() else shape.constGet().partCount()
 
     def _write(self, classes: list[LabelClass]) -> None:
         self.classes = classes
         write_classes(self.layer, self.field, classes)
         keep_style(self.layer)
 
+    def _read_style(self) -> None:
+        if is_styled_by(self.layer, self.field):
+            self.classes = styled_classes(self.layer, self.field)
+
     def _count(self) -> None:
         """A class that came in by another way, such as undo or the form, joins the legend."""
-        spellings = Counter(value for value in self._values().values() if key_of(value) is not None)
+        spellings: Counter[Any] = Counter()
         self.counts.clear()
-        for value, count in spellings.items():
-            self.counts[key_of(value)] += count
-        self.classes = styled_classes(self.layer, self.field) or self.classes
+        for _, value, places in self._rows():
+            if (key := key_of(value)) is not None:
+                spellings[value] += 1
+                self.counts[key] += places
+        self._read_style()
         usual = {key_of(value): value for value, _ in reversed(spellings.most_common())}
         new = [value for value in usual.values() if not self.find(value)]
         if new and len(self.counts) <= MOST_CLASSES:
@@ -208,5 +250,5 @@ class Labels(QObject):
 
     @pyqtSlot()
     def _restyled(self) -> None:
-        self.classes = styled_classes(self.layer, self.field) or self.classes
+        self._read_style()
         self.restyled.emit()

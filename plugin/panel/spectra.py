@@ -26,10 +26,11 @@ class Spectra(QObject):
         self.point: Any = None  # where that is
         self.medians: dict[Key | None, Spectrum] = {}
         self.pixel_counts: dict[Key | None, int] = {}
+        self.on_nodata = 0  # labels that have no valid pixel
 
     def clear(self) -> None:
-        self.pixel, self.point, self.medians, self.pixel_counts = [], None, {}, {}
-        self.changed.emit()
+        self.pixel, self.point = [], None
+        self._refused("")
 
     def forget_pixel(self) -> None:
         self._subject.asker.drop(Topic.PIXEL)
@@ -64,11 +65,12 @@ class Spectra(QObject):
         classes = {class_key(value): facts for value, facts in answer["classes"].items()}
         self.medians = {key: facts["median"] for key, facts in classes.items()}
         self.pixel_counts = {key: facts["pixels"] for key, facts in classes.items()}
+        self.on_nodata = answer["on_nodata"]
         self._take_axis(answer)
 
     def _refused(self, text: str) -> None:
         """The preview says why."""
-        self.medians, self.pixel_counts = {}, {}
+        self.medians, self.pixel_counts, self.on_nodata = {}, {}, 0
         self.changed.emit()
 
     def _take_axis(self, answer: Answer) -> None:

@@ -16,7 +16,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from ...catalog.classes import Key
 from ...catalog.panel import DESCRIBE
 from ...errors import HyperloomError
-from ..processing.datums import datum_shift
+from ..processing.datums import datum_shift, drop_undefined_crs
 from ..processing.placing import show_cube
 from ..processing.rasters import describe_raster
 from ..processing.vectors import VectorExport
@@ -25,7 +25,8 @@ from .cube import Cube
 from .journal import Journal, orphans
 from .label_file import FIELD, new_labels, opened
 from .labels import Labels
-from .legend import LabelClass
+from .legend import LabelClass, is_styled_by
+from .own_style import use_users_style
 
 
 class Subject(QObject):
@@ -44,19 +45,22 @@ class Subject(QObject):
         self.refusal = ""  # of the raster
         self.removed: set[str] = set()  # "cube" and "labels", if they left the project
         self._picked: Key | None = None
+        self._picked_place = 0  # for when undo takes a new name away
         project.layersWillBeRemoved["QStringList"].connect(self._forget)
 
     @property
     def picked(self) -> LabelClass | None:
         classes = self.labels.classes if self.labels else []
-        return next((c for c in classes if c.key == self._picked), classes[0] if classes else None)
+        same = [entry for entry in classes if entry.key == self._picked]
+        return next(iter(same or classes[self._picked_place :] or classes), None)
 
     @property
     def can_be_mapped(self) -> bool:
         return bool(self.cube and self.labels and len(self.labels.labelled) > 1)
 
     def pick(self, key: Key | None) -> None:
-        self._picked = key
+        keys = [entry.key for entry in self.labels.classes] if self.labels else []
+        self._picked, self._picked_place = key, keys.index(key) if key in keys else 0
         self.changed.emit()
 
     def choose_cube(self, raster: Any, look: str = "") -> None:
@@ -84,6 +88,14 @@ class Subject(QObject):
             self.asker.ask(Question(Topic.CUBE, DESCRIBE, self.cube_values, described, refused))
         self._announce()
 
+    def change_cube(self, raster: Any) -> None:
+        """Labels of another place are left behind, so that new ones do not join them."""
+        self.choose_cube(raster)
+        if self.labels and self.labels.labelled:
+            ground = self.moved(QgsGeometry.fromRect(raster.extent()), to_labels=True)
+            if not next(self.labels.layer.getFeatures(ground.boundingBox()), None):
+                self.choose_labels(None)
+
     @pyqtSlot()
     def read_again(self) -> None:
         self.choose_cube(self.raster, self.look)
@@ -107,11 +119,15 @@ class Subject(QObject):
         self.labels = None
         if layer:
             self.removed.discard("labels")
+            drop_undefined_crs(layer)
+            if not is_styled_by(layer, field):
+                use_users_style(layer)  # which may be by this field, with their colours
             self._keep_journal(layer, field)
             self.labels = Labels(layer, field, self._before_editing)
             self.labels.edited.connect(self.edited)
             self.labels.edited.connect(self.changed)
             self.labels.restyled.connect(self.changed)
+            self.labels.discarded.connect(lambda: self.asker.drop(Topic.REGION))
         self._announce()
 
     def start_labels(self) -> Labels:

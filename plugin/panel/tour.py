@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,7 +38,8 @@ class Tour(QObject):
         self.stop: Stop | None = None
         self._places: list[Stop] = []
         self._skipped: set[str] = set()  # places, which the tool would suggest again
-        self._seen: set[str] = set()  # suspects
+        self._seen: Counter[str] = Counter()  # visits to suspects
+        self._classes: list[LabelClass] = []  # as the places' questions name them
         self._edits = 0  # since the places were found, apart from their own labels
         subject.replaced.connect(self._start_afresh)
         subject.edited.connect(self._edited)
@@ -56,7 +58,8 @@ class Tour(QObject):
             raise HyperloomError("Label two classes first: suggestions come from their map.")
         if self.stop and not self.stop.suspect:
             self._skipped.add(self.stop.shape.asWkt())
-        if self._places and self._edits < ROUND / 2:
+        is_current = self._classes == subject.need_labels().classes and self._edits < ROUND / 2
+        if self._places and is_current:
             self._go(self._places.pop(0))
         elif not self.is_searching:
             tool = all_tools()["suggestlabels"]
@@ -68,38 +71,31 @@ class Tour(QObject):
     def next_suspect(self) -> None:
         subject, labels = self._subject, self._subject.need_labels()
         subject.asker.drop(Topic.PLACES)
-        stops = []
-        for suspect in self._estimate.suspects:
+        suspects = self._estimate.suspects
+        # Those not yet seen come first. Each is looked up only when its turn comes.
+        for suspect in sorted(suspects, key=lambda one: self._seen.get(str(one["place"]), 0)):
             own, rival = labels.find(suspect["labelled"]), labels.find(suspect["looks_like"])
             place = QgsPointXY(*suspect["place"])
-            if own and (feature := self._drawing.label_of(place, own)):
+            if own and (label := self._drawing.label_of(place, own)):
                 question = (
                     f"This is labelled '{own.name}', but looks like {self._called(rival)}. If it "
                     "is wrong, pick the right class. If not, label more places like it."
                 )
-                shape = subject.moved(feature.geometry(), to_labels=False)
-                stops.append(Stop(shape, question, place, own))
-        if not stops:
-            raise HyperloomError("No label is suspect.")
-        if all(stop.place.asWkt() in self._seen for stop in stops):
-            self._seen.clear()
-        stop = next(stop for stop in stops if stop.place.asWkt() not in self._seen)
-        self._seen.add(stop.place.asWkt())
-        self._go(stop)
+                self._seen[str(suspect["place"])] += 1
+                self._go(Stop(label.shape, question, place, own))
+                return
+        raise HyperloomError("No label is suspect.")
 
     def answer(self, entry: LabelClass) -> None:
         """Give the class in hand to the place or the suspect, if the tour is at one."""
-        stop, labels = self.stop, self._subject.need_labels()
-        if stop is None:
+        if (stop := self.stop) is None:
             return
         self._go(None)
         if stop.suspect is None:
             self._edits -= 1
             self._drawing.pixel(stop.place)
-        elif entry != stop.suspect and (
-            feature := self._drawing.label_of(stop.place, stop.suspect)
-        ):
-            labels.relabel([feature.id()], entry)
+        elif entry != stop.suspect and (label := self._drawing.label_of(stop.place, stop.suspect)):
+            self._drawing.relabel(label, entry)
 
     def _values(self) -> dict[str, Any]:
         output = QgsProcessingUtils.generateTempFilename("places.gpkg")
@@ -108,7 +104,7 @@ class Tour(QObject):
 
     def _found(self, answer: Answer) -> None:
         cube, labels = self._subject.need_cube(), self._subject.need_labels()
-        self._places, self._edits = [], 0
+        self._places, self._edits, self._classes = [], 0, labels.classes
         for point in opened(answer["OUTPUT"], "").getFeatures():
             # By place, since the tool renames a field that is called like the class field.
             likeliest, _, second, _, reason, _ = point.attributes()[-6:]
@@ -140,5 +136,5 @@ class Tour(QObject):
         self._edits += 1
 
     def _start_afresh(self) -> None:
-        self._places, self._skipped, self._seen = [], set(), set()
+        self._places, self._skipped, self._seen = [], set(), Counter()
         self._go(None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsCoordinateTransform
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 
 
 def datum_shift(source: Any, target: Any, transforms: Any) -> Any:
@@ -20,3 +20,9 @@ def datum_shift(source: Any, target: Any, transforms: Any) -> Any:
         return None
     transform = QgsCoordinateTransform(source, target, transforms)
     return transform if transform.isValid() else None
+
+
+def drop_undefined_crs(layer: Any) -> None:
+    """A GeoPackage without a CRS has a stand-in, which some versions of QGIS try to project."""
+    if '["Undefined ' in layer.crs().toWkt()[:30]:
+        layer.setCrs(QgsCoordinateReferenceSystem())

@@ -63,6 +63,8 @@ def place_preview(project: Any, cube: Any, preview: Any, labels: Any, *, uncover
     root = project.layerTreeRoot()
     if uncover:
         _hide_earlier(root, cube, [cube.id()])
+        if labels and (node := root.findLayer(labels.id())):
+            node.setItemVisibilityCheckedParentRecursive(True)
     if preview is None or not (top := _top_image(root) or root.findLayer(cube.id())):
         return
     node, (group, index) = root.findLayer(preview.id()), _place_of(top)

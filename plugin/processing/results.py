@@ -19,6 +19,7 @@ from qgis.PyQt.QtCore import QThread
 
 from ...catalog.common import SUSPECTS
 from ...catalog.declaration import Kind, Parameter, Tool
+from .datums import drop_undefined_crs
 from .offers import remember_example
 from .placing import place
 
@@ -86,6 +87,7 @@ class Receiver(QgsProcessingLayerPostProcessorInterface):
         style = Path(layer.source().split("|")[0]).with_suffix(".qml")
         if style.is_file():
             layer.loadNamedStyle(str(style))
+        drop_undefined_crs(layer)
         self._arrival.receive(self._output, layer)
         layer.triggerRepaint()
 

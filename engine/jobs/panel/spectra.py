@@ -10,7 +10,9 @@ import numpy as np
 from ....algorithms.graph.compute import read, values_at
 from ....algorithms.training import Training
 from ...reading.cube import CubeLayer
+from ...reading.labels import LabelledPixels
 from ...reports.spectra import band_places
+from ..running.drafts import Drafts
 from ..running.inputs import labelled_pixels, open_cube
 from ..running.job import Job
 from .places import class_values, clicked_pixel, drafts_of
@@ -33,17 +35,20 @@ def run(job: Job) -> dict[str, Any]:
     if job["X"] is not None:
         answer["pixel"] = line(read(cube, clicked_pixel(job, cube)).values[0, 0])
     if job["TRAINING"]:
+        drafts, found = drafts_of(job), labelled_pixels(job, cube)
+        valid = drafts.on_valid_pixels(found, cube)
+        answer["on_nodata"] = len(np.setdiff1d(found.groups, valid.groups))
         answer["classes"] = {
             value: {"pixels": count, "median": line(median)}
-            for value, count, median in _classes(job, cube)
+            for value, count, median in _classes(valid, cube, drafts)
         }
     return answer
 
 
-def _classes(job: Job, cube: CubeLayer) -> Iterator[tuple[str, int, np.ndarray]]:
+def _classes(
+    found: LabelledPixels, cube: CubeLayer, drafts: Drafts
+) -> Iterator[tuple[str, int, np.ndarray]]:
     """The value of each that has valid pixels, how many, and their median."""
-    drafts = drafts_of(job)
-    found = drafts.on_valid_pixels(labelled_pixels(job, cube), cube)
     if not len(found.pixels):
         return
     training = Training(cube.scene, found.pixels, found.labels, found.groups, found.legend.names)

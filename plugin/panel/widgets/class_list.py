@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import Qt, QTimer, pyqtSignal
 from qgis.PyQt.QtGui import QColor, QIcon, QPainter, QPixmap
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
+    QApplication,
     QHeaderView,
     QLineEdit,
     QMenu,
@@ -20,6 +21,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ..labelling import Labelling
 from ..legend import LabelClass
+from ..tour import Stop
 from .parts import set_quietly
 
 KEY, NAME, PLACES, PIXELS = range(4)
@@ -90,9 +92,19 @@ class ClassList(QWidget):
         return self._classes[self.tree.indexOfTopLevelItem(item)]
 
     def _pick(self, item: Any) -> None:
-        with self._labelling.explaining():
-            self._labelling.pick(self.tree.indexOfTopLevelItem(item))
-            self.picked.emit()
+        if self.tree.state() == QAbstractItemView.State.EditingState:
+            return
+        self._subject.pick(self._entry(item).key)
+        self.picked.emit()
+        if stop := self._labelling.tour.stop:  # unless this is half of a double-click
+            QTimer.singleShot(QApplication.doubleClickInterval(), lambda: self._answer(stop))
+
+    def _answer(self, stop: Stop) -> None:
+        is_changing = self.tree.state() == QAbstractItemView.State.EditingState
+        tour, picked = self._labelling.tour, self._subject.picked
+        if tour.stop is stop and picked and not (is_changing or QApplication.activeModalWidget()):
+            with self._labelling.explaining():
+                tour.answer(picked)
 
     def _follow_arrows(self, item: Any) -> None:
         if item:

@@ -44,7 +44,8 @@ class Dock(QgsDockWidget):
         ):  # fmt: skip
             signal.connect(self._refresh_soon)
         self._canvas.extentsChanged.connect(self._look_soon)
-        subject.replaced.connect(self._look)
+        subject.replaced.connect(self._face_cube)
+        self._faced = ""  # the id of the last cube
         subject.edited.connect(self._activate_labels)
         project.layersAdded.connect(self._offer_cube_soon)
         provider.engine_ready.connect(subject.read_again)
@@ -121,7 +122,7 @@ class Dock(QgsDockWidget):
 
     def _make_map(self, run: bool) -> None:
         with self.labelling.explaining():
-            self._dialogs.append(open_classify(self.labelling, self._map_made if run else None))
+            self._dialogs.append(open_classify(self.labelling, self._map_made, run=run))
 
     def _map_made(self) -> None:
         """The viewer of the report opens above the panel, and would take half of its height."""
@@ -162,6 +163,17 @@ class Dock(QgsDockWidget):
     def _offer_cube(self) -> None:
         if self.labelling.preview.is_on:
             self.labelling.offer_cube(self._iface.activeLayer())
+
+    @pyqtSlot()
+    def _face_cube(self) -> None:
+        """Zoom to a newly chosen one that is out of view."""
+        raster, canvas = self.labelling.subject.raster, self._canvas
+        if raster and self._faced not in ("", raster.id()):
+            whole = canvas.mapSettings().layerExtentToOutputExtent(raster, raster.extent())
+            if not whole.intersects(canvas.extent()):
+                canvas.zoomToFeatureExtent(whole)
+        self._faced = raster.id() if raster else ""
+        self._look()
 
     @pyqtSlot()
     def _look_soon(self) -> None:

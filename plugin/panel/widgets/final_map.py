@@ -13,8 +13,8 @@ from ..labelling import Labelling
 TOOL = "classify"
 
 
-def open_classify(labelling: Labelling, made: Callable[[], None] | None) -> Any:
-    """With ``made`` it starts at once. If all goes well, it then closes and calls that."""
+def open_classify(labelling: Labelling, made: Callable[[], None], *, run: bool) -> Any:
+    """With ``run`` it starts at once, and closes if all went well."""
     subject, labels = labelling.subject, labelling.subject.need_labels()
     labelling.save_labels()  # so that the history entry gives the same map again
     # The dialog would offer those of its last run, which the preview knows nothing of.
@@ -24,16 +24,21 @@ def open_classify(labelling: Labelling, made: Callable[[], None] | None) -> Any:
         "TRAINING": labels.layer.id(),
         "CLASS_FIELD": labels.field,
     }
-    values = {**dict.fromkeys(p.name for p in unused), **given}
+    values = {
+        **dict.fromkeys(p.name for p in unused),
+        **given,
+        "SUSPECTS": None,
+    }  # the panel has them
     dialog = processing.createAlgorithmDialog(f"hyperloom:{TOOL}", values)
     dialog.show()
-    if made:
 
-        def finished(succeeded: bool, results: Any) -> None:
-            if succeeded:
+    def finished(succeeded: bool, results: Any) -> None:
+        if succeeded:
+            made()
+            if run:
                 dialog.close()
-                made()
 
-        dialog.algorithmFinished.connect(finished)
+    dialog.algorithmFinished.connect(finished)
+    if run:
         dialog.runButton().click()
     return dialog

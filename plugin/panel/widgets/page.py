@@ -93,7 +93,7 @@ class Page(QScrollArea):
             self._labelling.preview,
         )
         if not self._news.isActive():
-            self.guide.setText(next_step(subject, preview, labelling.tour))
+            self.guide.setText(next_step(labelling))
         self.set_up.setVisible(bool(engine_trouble()))
         self.sources.refresh()
         self.classes.refresh()

@@ -55,11 +55,13 @@ class Sources(QWidget):
         self.new.setEnabled(subject.raster is not None)
 
     def _choose_cube(self, layer_id: str) -> None:
-        self._subject.choose_cube(self._subject.project.mapLayer(layer_id))
+        with self._labelling.explaining():
+            self._subject.change_cube(self._subject.project.mapLayer(layer_id))
 
     def _choose_layer(self, layer_id: str) -> None:
         layer = self._subject.project.mapLayer(layer_id)
         self._subject.choose_labels(layer, next(iter(class_fields(layer)), ""))
+        self._labelling.preview.layer.place(uncover=True)
 
     def _choose_field(self, name: str) -> None:
         self._subject.choose_labels(self._subject.need_labels().layer, name)

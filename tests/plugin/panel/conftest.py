@@ -26,7 +26,7 @@ class User:
     def advice(self):
         from hyperloom.plugin.panel.guidance import next_step
 
-        return next_step(self.subject, self.preview, self.panel.tour)
+        return next_step(self.panel)
 
     @property
     def counts(self):

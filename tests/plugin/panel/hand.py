@@ -39,6 +39,10 @@ class Hand:
         QTest.mouseClick(self.window.windowHandle(), button, PLAIN, place)
         self._count()
 
+    def double_click(self, widget, at):
+        QTest.mouseDClick(self.window.windowHandle(), LEFT, PLAIN, widget.mapTo(self.window, at))
+        self._count()
+
     def click_map(self, x, y, button=LEFT):
         self.click(self.canvas.viewport(), self.on_screen(x, y), button)
 

@@ -151,6 +151,12 @@ def looking():
     shoot("next_place")
     stop, before = dock().labelling.tour.stop, listed()["Soy"]
     assert canvas.center().distance(stop.place) < 1
+    tree = page.classes.tree
+    hand.double_click(tree.viewport(), tree.visualItemRect(tree.topLevelItem(4)).center())
+    pause(0.8)
+    hand.type("Soy")  # renaming is no answer
+    hand.press("Return")
+    assert dock().labelling.tour.stop is stop and listed()["Soy"] == before
     in_one_action(lambda: hand.press("5"))
     assert listed()["Soy"] == before + 1
     iface.actionZoomFullExtent().trigger()
@@ -162,7 +168,7 @@ def making_the_map():
         wait_until(lambda name=name: project.mapLayersByName(name))
         shoot("made")
         window.activateWindow()
-        assert canvas.layers()[2].name() == name and seen(105, 132) == "Woods"
+        assert canvas.layers()[1].name() == name and seen(105, 132) == "Woods"
     history = b"".join(
         path.read_bytes() for path in FOLDER.glob("profiles/default/**/*history.db*")
     )

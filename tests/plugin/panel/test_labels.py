@@ -3,10 +3,17 @@
 import shutil
 
 import pytest
+from driving import pixels
+from osgeo import gdal_array
 from qgis.core import (
+    QgsCategorizedSymbolRenderer,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsFillSymbol,
     QgsGeometry,
+    QgsPointXY,
+    QgsRasterLayer,
+    QgsRendererCategory,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
@@ -60,6 +67,14 @@ def test_each_change_is_one_step_of_undo(user):
         labels.layer.undoStack().undo()
         user.wait()
         assert user.counts == {"Crop": 2, "Frest": 1}
+    classes = list(labels.classes)
+    for name in ("Maize", "Frest"):
+        user.subject.pick(labels.rename(labels.named("Crop"), name).key)
+        user.wait()
+        labels.layer.undoStack().undo()
+        user.wait()
+        assert labels.classes == classes and user.counts == {"Crop": 2, "Frest": 1}
+        assert user.subject.picked.name == name.replace("Maize", "Crop")
     labels.rename(labels.named("Frest"), "Forest")
     user.wait()
     assert user.counts == {"Crop": 2, "Forest": 1}
@@ -96,6 +111,59 @@ def test_a_users_layer_of_codes_in_degrees_keeps_its_style_and_its_file(user, sc
     assert layer.isModified()
     layer.styleManager().setCurrentStyle("default")
     assert layer.renderer().symbol().color() == own
+
+
+def test_only_the_part_that_is_clicked_changes(user):
+    def parts(*corners):
+        return QgsGeometry.collectGeometry(
+            [QgsGeometry.fromWkt(square(*c)) for c in corners]
+        ).asWkt()
+
+    shapes = [(parts((2, 2), (2, 12), (12, 2), (12, 12)), "Crop")]
+    user.subject.choose_labels(
+        layer := scratch(user.project, "MultiPolygon", shapes, geom="mine"), "name"
+    )
+    assert user.counts == {"Crop": 4}
+    user.label("Weed", (12, 2))
+    user.panel.drawing.erase(user.at(2, 12))
+    user.wait()
+    found = {one["name"]: one for one in layer.getFeatures()}
+    assert user.counts == {"Crop": 2, "Weed": 1} and found["Weed"]["geom"] == "mine"
+    assert found["Weed"].geometry().isGeosEqual(QgsGeometry.fromWkt(square(12, 2)))
+    assert found["Crop"].geometry().isGeosEqual(QgsGeometry.fromWkt(parts((2, 2), (12, 12))))
+
+
+def test_the_users_colours_survive_a_look_at_another_field(user, scene, tmp_path):
+    layer, symbol = (
+        plots(user.project, scene, tmp_path),
+        QgsFillSymbol.createSimple({"color": "#010203"}),
+    )
+    layer.setRenderer(
+        QgsCategorizedSymbolRenderer("name", [QgsRendererCategory("Soil", symbol, "Soil")])
+    )
+    for field in ("class", "name"):
+        user.subject.choose_labels(layer, field)
+    assert user.subject.labels.named("Soil").color == "#010203"
+
+
+def test_a_bare_image_gets_labels_of_its_own_with_no_crs(user, tmp_path):
+    user.label("Crop", (5, 5))
+    values, path = pixels(user.cube.source()), str(tmp_path / "bare.tif")
+    values[:, :3] = 0
+    gdal_array.SaveArray(values, path).FlushCache()
+    user.subject.change_cube(user.project.addMapLayer(QgsRasterLayer(path, "Bare")))
+    user.wait()
+    assert user.subject.labels is None
+    user.preview.look_at(user.subject.raster.extent())
+    user.panel.tool = "pixel"
+    for name, x, y in (("Crop", 5.5, -8.5), ("Water", 40.5, -40.5), ("Water", 9.5, -1.5)):
+        user.panel.add_class(name)
+        user.panel.click(QgsPointXY(x, y))
+    user.wait()
+    assert not user.subject.labels.layer.crs().isValid() and "no data: 1." in user.advice
+    assert user.preview.layer.raster.extent() == user.subject.raster.extent()
+    shown = user.preview.picture
+    assert shown.classes[pixels(shown.path)[0, 40, 40] - 1] == "Water"
 
 
 def test_points_stay_points_and_a_short_field_cuts_no_name(user, tmp_path, refusal):
