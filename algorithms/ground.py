@@ -17,7 +17,7 @@ from .features.pca import covariance
 from .features.scaling import Rescale
 from .graph.compute import values_at
 from .graph.layer import Self
-from .graph.scene import SAMPLE_PIXELS, SMALL_SCENE, sampled_scene
+from .graph.scene import SAMPLE_PIXELS, SMALL_SCENE, Scene, sampled_scene
 from .graph.tiles import Tile, Window
 from .numerics.distances import nearest_squares, squared_distances
 from .numerics.parallel import each, spans
@@ -60,6 +60,16 @@ def on_labelled_ground(cube: Self, training: Training) -> tuple[Self, Training]:
     limit = max(limit, ranked[:FEWEST_PIXELS][-1])
     scene = replace(cube.scene, ground=tuple(found <= limit for found in distances))
     return cube.on(scene), replace(training, scene=scene)
+
+
+def ground_in_common(training: Training, earlier: Scene) -> float:
+    """How much of the windows that these labels would choose is that of an earlier sample."""
+    if earlier.is_small:
+        return 1.0
+    new, old = _windows_round(training.joined().bounded(MOST_EXAMPLES)), earlier.sample_windows
+    overlaps = (np.minimum(a[2:], b[2:]) - np.maximum(a[:2], b[:2]) for a in new for b in old)
+    shared = sum(math.prod(np.maximum(sides, 0)) for sides in overlaps)
+    return float(shared / max(sum(window.area for window in one) for one in (new, old)))
 
 
 def all_over(cube: Self) -> Self:

@@ -76,6 +76,7 @@ def edit_and_watch(folder: Path, options: Any) -> list[dict[str, Any]]:
     whole, width = cube.extent(), options.side * cube.rasterUnitsPerPixelX()
     west, north = whole.xMinimum(), whole.yMaximum()
     view = core.QgsRectangle(west, north - width, west + width, north)
+    canvas.setDestinationCrs(cube.crs())
     canvas.setCachingEnabled(True)  # these two as in the desktop
     canvas.setParallelRenderingEnabled(True)
     canvas.resize(600, 600)

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import logging
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 
 from ..classifiers.kernel_ridge import KernelRidge, RidgeSettings, balancing_weights, fit_ridge
 from ..graph.compute import gather
 from ..graph.layer import Layer
-from ..training import Training
+from ..training import Training, scrambled
 from .calibration import sharpness, unseen_detail
 from .explanation import explain
 from .library import SETTINGS, SecondOpinion, fit_with_library
 from .scales import PLAIN, SPATIAL, Scale, Weights, blended, weigh
 from .trials import Folds, Trial
-from .views import fineness, views
+from .views import View, fineness, views
 
 log = logging.getLogger(__name__)
 
@@ -83,6 +84,14 @@ def fit_automatically(cube: Layer, training: Training) -> AutomaticFit:
     return fit_blend(cube, training, evidence, evidence.weights)
 
 
+def refit(cube: Layer, training: Training, earlier: AutomaticFit) -> Layer:
+    """With the settings that nearly the same labels chose."""
+    inputs, settings = _kernel(cube, blended(earlier.weights)[0], earlier.ridge)
+    model = _self_trained(inputs, training.joined().bounded(MOST_PIXELS), settings)
+    sharp = cast(KernelRidge, earlier.probabilities.stage).sharpness
+    return Layer(replace(model, sharpness=sharp), *inputs)
+
+
 def fit_blend(
     cube: Layer, training: Training, evidence: Evidence, weights: Weights
 ) -> AutomaticFit:
@@ -93,11 +102,7 @@ def fit_blend(
         if trial.polygons * (trial.misfit - loose.misfit) > CLEARLY_BETTER:
             log.info("Some labels contradict others, so the map does not follow every one of them.")
             trial, ridge = loose, LOOSE_RIDGE
-    layers = views(cube)
-    shrinkages = {layers[view]: view.shrinkage for view in gammas}  # two views may be one layer
-    inputs = list(shrinkages)
-    summed = tuple(sum(g for view, g in gammas.items() if layers[view] is one) for one in inputs)
-    settings = RidgeSettings(summed, tuple(shrinkages.values()), ridge)
+    inputs, settings = _kernel(cube, gammas, ridge)
     model = _self_trained(inputs, training, settings)
     guesses = model.scores([layer.sample(1000) for layer in inputs]).argmax(axis=1)
     shares = np.bincount(guesses, minlength=training.classes) / len(guesses)
@@ -107,12 +112,22 @@ def fit_blend(
     return AutomaticFit(Layer(model, *inputs), weights, ridge)
 
 
+def _kernel(
+    cube: Layer, gammas: dict[View, float], ridge: float
+) -> tuple[list[Layer], RidgeSettings]:
+    layers = views(cube)
+    shrinkages = {layers[view]: view.shrinkage for view in gammas}  # two views may be one layer
+    inputs = list(shrinkages)
+    summed = tuple(sum(g for view, g in gammas.items() if layers[view] is one) for one in inputs)
+    return inputs, RidgeSettings(summed, tuple(shrinkages.values()), ridge)
+
+
 def _self_trained(inputs: list[Layer], training: Training, settings: RidgeSettings) -> KernelRidge:
     """The guesses show how each class varies away from its few polygons."""
     labelled = gather(inputs, training.pixels)
     centres, weights = _centres(training), balancing_weights(training.labels)
     first = fit_ridge(labelled, training.labels, training.names, settings, weights, centres)
-    unlabelled = [layer.sample(UNLABELLED_PIXELS) for layer in inputs]
+    unlabelled = _unlabelled(inputs)
     sure, guesses = _surest(first.scores(unlabelled))
     return fit_ridge(
         [np.vstack([known, more[sure]]) for known, more in zip(labelled, unlabelled, strict=True)],
@@ -122,6 +137,26 @@ def _self_trained(inputs: list[Layer], training: Training, settings: RidgeSettin
         np.concatenate([weights, np.full(len(sure), GUESS_WEIGHT)]),
         np.concatenate([centres, len(training) + np.arange(0, len(sure), GUESSES_PER_CENTRE)]),
     )
+
+
+def _unlabelled(layers: list[Layer]) -> list[np.ndarray]:
+    """Pixels of the sample. Luck belongs to the position, so a new label changes few of them."""
+    scene, places = layers[0].scene, []
+    for number, tile in enumerate(layers[0].sample_tiles()):
+        rows, cols = np.nonzero(tile.valid)
+        pixels = (rows + tile.window.top) * scene.shape[1] + cols + tile.window.left
+        places.append([np.full(len(rows), number), rows, cols, pixels])
+    tiles, rows, cols, pixels = np.concatenate(places, axis=1)
+    # Another seed than the labels' thinning has, or both would favour the same pixels.
+    chosen = np.argsort(scrambled(pixels, scene.seed + 1))[:UNLABELLED_PIXELS]
+    found = [np.empty((len(chosen), layer.bands), np.float32) for layer in layers]
+    for number in np.unique(tiles[chosen]):
+        inside = tiles[chosen] == number
+        for values, layer in zip(found, layers, strict=True):
+            values[inside] = layer.sample_tiles()[number].values[
+                rows[chosen[inside]], cols[chosen[inside]]
+            ]
+    return found
 
 
 def _centres(training: Training) -> np.ndarray:

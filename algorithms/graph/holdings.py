@@ -8,6 +8,9 @@ from dataclasses import is_dataclass
 import numpy as np
 
 from .layer import Layer
+from .tiles import Window
+
+PLAIN = {int, float, bool, str, type(None), Window}  # most of what is met, and they hold nothing
 
 
 def family(*roots: object) -> list[Layer]:
@@ -29,7 +32,7 @@ def _reachable(roots: tuple[object, ...]) -> Iterator[object]:
     waiting, seen = list(roots), set()
     while waiting:
         found = waiting.pop()
-        if id(found) in seen:
+        if type(found) in PLAIN or id(found) in seen:
             continue
         seen.add(id(found))
         yield found

@@ -45,10 +45,13 @@ class Session:
             raise
         finally:
             self.kept.end_run()
+            if tool not in QUESTIONS:  # whose answer would wait for it
+                self.kept.trim()
             self.staleness.watch_code()
 
     def rest(self) -> None:
         """After the answer, since nobody need wait for this."""
+        self.kept.trim()
         gc.collect()  # a layer and its fits refer to each other
         for library in gdal_libraries():
             with suppress(OSError, AttributeError):

@@ -29,6 +29,7 @@ from ..runtime.warm import ENGINE
 from ..runtime.worker import Overtaking
 
 Answer = dict[str, Any]
+DRAWING = 120  # milliseconds in which the canvas has the cores, after a draft
 
 
 class Topic(IntEnum):
@@ -91,6 +92,9 @@ class Asker(QObject):
         self._waiting: list[Question] = []
         self._run: _Run | None = None
         self._thread: threading.Thread | None = None
+        self._drawing = QTimer(self)
+        self._drawing.setSingleShot(True)
+        self._drawing.timeout.connect(self._start_next)
         self._ended.connect(self._deliver)
 
     def is_asking(self, *topics: Topic) -> bool:
@@ -125,6 +129,8 @@ class Asker(QObject):
     def _start_next(self) -> None:
         while self._waiting and not self._run:
             question = min(self._waiting, key=lambda waiting: waiting.topic)
+            if question.topic > Topic.DRAFT and self._drawing.isActive():
+                break
             self._waiting.remove(question)
             try:
                 if trouble := engine_trouble():
@@ -163,6 +169,8 @@ class Asker(QObject):
         if run is None or run.is_dropped:
             return
         if run.answer is not None:
+            if run.question.topic is Topic.DRAFT:
+                self._drawing.start(DRAWING)
             run.question.answered({**run.answer, "warnings": run.log.warnings})
         elif run.overtaking.is_wanted:
             self._waiting.insert(0, run.question)

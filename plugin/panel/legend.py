@@ -26,7 +26,10 @@ from ..processing.vectors import is_null
 from .own_style import use_our_style
 
 NO_CLASS = "#9a9a9a"
-IS_TINY = "bounds_width(transform($geometry, @layer_crs, @map_crs)) < @map_extent_width / 70"
+# To transform is slow, even into the same CRS.
+IS_TINY = """bounds_width(
+    if(@layer_crs = @map_crs, $geometry, transform($geometry, @layer_crs, @map_crs))
+) < @map_extent_width / 70"""
 
 
 @dataclass(frozen=True)

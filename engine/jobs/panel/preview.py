@@ -1,14 +1,14 @@
 """The map of what is on screen.
 
 The features of `classify` are fitted on the ground round the labels, so each edit changes them a
-little. A draft keeps the earlier ones, with their values on screen, and fits all the rest again.
+little. A draft keeps the earlier ones, with their values on screen, and fits the classifier again.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
-from ....algorithms.automatic.classify import classify
+from ....algorithms.automatic.classify import fit_automatically, refit
 from ....algorithms.automatic.views import views
 from ....algorithms.graph.schedule import margins
 from ....errors import HyperloomError
@@ -51,11 +51,15 @@ def _fit(job: Job, cube: CubeLayer, drafts: Drafts) -> Fit:
     if fit := drafts.exact_for(data.training):
         return fit
     if job["DRAFT"] and (near := drafts.on_earlier_ground(data)):
-        fit = Fit(cube, near, classify(near.cube, near.training))
-        drafts.note(near.cube)
-        return fit
+        if choices := drafts.choices_for(near.training):
+            probabilities = refit(near.cube, near.training, choices)
+        else:
+            probabilities = fit_automatically(near.cube, near.training).probabilities
+        drafts.note(*views(near.cube).values())
+        return Fit(cube, near, probabilities)
     data = read_training(job, cube)
     job.feedback.step("Learning from the labels", 60)
-    fit = Fit(cube, data, classify(data.cube, data.training))
-    drafts.settle(fit)
+    found = fit_automatically(data.cube, data.training)
+    drafts.settle(fit := Fit(cube, data, found.probabilities), found)
+    drafts.note(*views(data.cube).values())
     return fit

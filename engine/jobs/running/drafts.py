@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ....algorithms.graph.holdings import family
+from ....algorithms.automatic.classify import AutomaticFit
 from ....algorithms.graph.layer import Layer
+from ....algorithms.graph.schedule import margins
+from ....algorithms.ground import ground_in_common
 from ....algorithms.training import Training
 from ...mapping.viewport import Viewport
 from ...models.fit import Fit
@@ -16,12 +18,15 @@ from ...reading.labels import LabelledPixels
 from ...reading.training import TrainingData, valid_at
 
 MOST_NEW_PLACES = 5  # with more, the features of the earlier labels' ground are a poor guide
+LEAST_IN_COMMON = 0.88  # of the ground; with less, a draft may differ in one pixel in ten
+STEADY_FROM = 24  # places
 
 
 @dataclass(eq=False)
 class Drafts:
     exact: Fit | None = None  # the last that `classify` would have made
     viewport: Viewport | None = None
+    _choices: AutomaticFit | None = None
     _checked: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     _valid: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     _known: dict[Layer, tuple[np.ndarray, np.ndarray]] = field(default_factory=dict)
@@ -49,19 +54,25 @@ class Drafts:
         new = np.unique(training.groups[~np.isin(training.pixels, earlier.training.pixels)])
         if len(new) > MOST_NEW_PLACES or not set(training.names) <= set(earlier.training.names):
             return None
+        if ground_in_common(training, earlier.cube.scene) < LEAST_IN_COMMON:
+            return None
         self.recall()
         scene = earlier.cube.scene
         return replace(data, cube=earlier.cube, training=replace(training, scene=scene))
 
-    def settle(self, fit: Fit) -> None:
+    def choices_for(self, training: Training) -> AutomaticFit | None:
+        """Those of the last exact fit. With few places one more can upset them, so then none."""
+        places = len(np.unique(training.groups))
+        return self._choices if places >= max(STEADY_FROM, 3 * training.classes) else None
+
+    def settle(self, fit: Fit, choices: AutomaticFit) -> None:
         if self.viewport and not (self.exact and self.exact.data.cube is fit.data.cube):
             self.viewport.features.clear()
-        self.exact, self._known = fit, {}
-        self.note(fit.data.cube)
+        self.exact, self._choices, self._known = fit, choices, {}
 
-    def note(self, cube: Layer) -> None:
+    def note(self, *layers: Layer) -> None:
         """The values round the labels. The end of a run frees them, to keep the tools exact."""
-        self._known |= {layer: layer.known for layer in family(cube)}
+        self._known |= {layer: layer.known for layer in margins(layers)}
 
     def recall(self) -> None:
         for layer, known in self._known.items():

@@ -65,7 +65,7 @@ class Kept:
     def limit(self, memory_mb: int) -> None:
         before, self._memory_mb = self._memory_mb, memory_mb
         if memory_mb < before:
-            self._trim()
+            self.trim()
 
     def end_run(self) -> None:
         if self._screened:
@@ -73,16 +73,18 @@ class Kept:
         # These come from windows round this run's labels, and other windows give other values.
         for layer in family(self._screened, self._labelled, self.drafts):
             layer.free_known()
-        self._trim()
 
-    def _trim(self) -> None:
+    def trim(self) -> None:
         """Pixels go first, since they are larger than fits and quicker to get again."""
-        if self.size > self._memory_mb * 2**20:
-            self.drafts = None
-        if self.size > self._memory_mb * 2**20:
-            free_samples(self._screened, self._labelled)
-            if self.size > self._memory_mb * 2**20:
-                self.drop()
+        steps = (
+            lambda: setattr(self, "drafts", None),
+            lambda: free_samples(self._screened, self._labelled),
+            self.drop,
+        )
+        for step in steps:
+            if self.size <= self._memory_mb * 2**20:
+                return
+            step()
 
 
 def _identity(cube: Cube) -> object:
