@@ -16,6 +16,7 @@ def test_a_new_user_gets_a_map(tmp_path):
     python = environment.pop("HYPERLOOM_PYTHON")
     settings = {
         "folder": str(tmp_path),
+        "tests": str(Path(__file__).parent),
         "zip": str(build_zip(tmp_path)),
         "python": "" if os.environ.get("HYPERLOOM_REAL_INSTALL") else python,
     }

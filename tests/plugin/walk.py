@@ -7,10 +7,8 @@ import json
 import os
 import shutil
 import sys
-import time
 import traceback
 import warnings
-from contextlib import suppress
 from pathlib import Path
 
 import processing
@@ -25,7 +23,6 @@ from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
-    QgsPointXY,
     QgsProcessingContext,
     QgsProject,
     QgsRectangle,
@@ -34,88 +31,37 @@ from qgis.gui import (
     QgsCheckableComboBox,
     QgsProcessingToolboxTreeView,
 )
-from qgis.PyQt.QtCore import QEventLoop, QMetaObject, Qt, QTimer, QUrl
+from qgis.PyQt.QtCore import QMetaObject, Qt, QTimer, QUrl
 from qgis.PyQt.QtWidgets import (
     QApplication,
     QDialogButtonBox,
-    QDockWidget,
     QFileDialog,
     QGraphicsView,
     QLabel,
     QLineEdit,
-    QPushButton,
-    QTextEdit,
     QToolButton,
 )
 
 SETTINGS = json.loads(os.environ["WALK"])
-FOLDER = Path(SETTINGS["folder"])
+sys.path.insert(0, SETTINGS["tests"])
+from walking import (  # noqa: E402
+    FOLDER,
+    check_offers,
+    dock,
+    edit,
+    iface,
+    layer,
+    offers,
+    open_tool,
+    press_run,
+    share_on_screen,
+    shoot,
+    window,
+    workers,
+)
+
 WOODS = 500_880, 4_480_280, 500_960, 4_480_360  # four pixels a side
-iface, window = utils.iface, utils.iface.mainWindow()
 registry = QgsApplication.processingRegistry()
-
-
-def pause(seconds):
-    loop = QEventLoop()
-    QTimer.singleShot(int(1000 * seconds), loop.quit)
-    loop.exec()
-
-
-def shoot(name, widget=window):
-    if not offers():
-        iface.messageBar().clearWidgets()
-    pause(0.5)
-    iface.mapCanvas().waitWhileRendering()
-    widget.grab().save(str(FOLDER / f"{name}.png"))
-
-
-def edit(vector):
-    """QGIS loses a GeoPackage's features if editing starts while the canvas is reading them."""
-    pause(0.5)
-    iface.mapCanvas().waitWhileRendering()
-    vector.startEditing()
-
-
-def layer(name):
-    return QgsProject.instance().mapLayersByName(name)[-1]
-
-
-def dock(name):
-    return window.findChild(QDockWidget, name)
-
-
-def workers():
-    states = (Path(f"/proc/{name}/status") for name in os.listdir("/proc") if name.isdigit())
-    found = []
-    for state in states:
-        with suppress(OSError):
-            if f"\nPPid:\t{os.getpid()}\n" in state.read_text():
-                found += [state] * (b"worker.py" in state.with_name("cmdline").read_bytes())
-    return found
-
-
-def offers():
-    buttons = (w for w in QApplication.allWidgets() if isinstance(w, QPushButton) and w.isVisible())
-    return [button for button in buttons if button.text().startswith("Set up the engine")]
-
-
-def open_tool(name, **parameters):
-    dialog = processing.createAlgorithmDialog(f"hyperloom:{name}", parameters)
-    dialog.show()
-    dialog.activateWindow()
-    pause(0.2)
-    return dialog
-
-
-def press_run(dialog, *, succeeds=True):
-    """The log."""
-    dialog.runButton().click()
-    deadline = time.monotonic() + 1800
-    while not dialog.runButton().isEnabled() and time.monotonic() < deadline:
-        pause(0.1)
-    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
-    assert "Traceback" not in log and ("Execution completed" in log) == succeeds, log
-    return log
 
 
 def install():
@@ -169,25 +115,6 @@ def load_example():
     shoot("example")
     cube, training = layer("Indian Pines"), layer("Training")
     return {"INPUT": cube.id(), "TRAINING": training.id(), "CLASS_FIELD": "name"}
-
-
-def check_offers(dialog, expected):
-    """What the dialog would run with, if the user touched nothing."""
-    given = dialog.createProcessingParameters()
-    assert {name: given.get(name) for name in expected} == expected, given
-
-
-def share_on_screen(new, old):
-    """Of the pixels where two maps differ, those that the canvas shows as ``new`` has them."""
-    canvas, colors = iface.mapCanvas(), {c.value: c.color for c in new.renderer().classes()}
-    screen, corner = canvas.grab().toImage(), new.extent()
-    now, before = (gdal.Open(each.source()).ReadAsArray() for each in (new, old))
-    seen = []
-    for row, col in zip(*(now != before).nonzero(), strict=True):
-        x, y = corner.xMinimum() + 20 * col + 10, corner.yMaximum() - 20 * row - 10
-        at = canvas.getCoordinateTransform().transform(QgsPointXY(x, y))
-        seen.append(screen.pixelColor(int(at.x()), int(at.y())) == colors[now[row, col]])
-    return sum(seen) / len(seen)
 
 
 def classify(inputs):
