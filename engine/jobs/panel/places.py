@@ -18,7 +18,7 @@ def drafts_of(job: Job) -> Drafts:
     """Ask once the cube is open, since another cube starts afresh."""
     if job.kept is None:
         return Drafts()
-    if not isinstance(job.kept.drafts, Drafts):
+    if job.kept.drafts is None:
         job.kept.drafts = Drafts()
     return job.kept.drafts
 

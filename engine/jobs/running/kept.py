@@ -7,6 +7,7 @@ get the earlier layers, so a result never depends on what ran before it.
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -21,6 +22,9 @@ from ...reading.cube import Cube, CubeLayer, CubeReader
 from ...reading.mask import Mask, PolygonMask
 from ...reading.screening import screened_layer
 
+if TYPE_CHECKING:  # it brings the classifier, which most tools do without
+    from .drafts import Drafts
+
 
 class Kept:
     def __init__(self) -> None:
@@ -31,7 +35,7 @@ class Kept:
         self._identity: object = None
         self._screened: Remembered[CubeLayer] | None = None
         self._labelled: CubeLayer | None = None  # the same cube, sampled on the labels' ground
-        self.drafts: object = None  # the panel's, of that cube
+        self.drafts: Drafts | None = None  # the panel's, of that cube
 
     @property
     def size(self) -> int:
@@ -76,15 +80,14 @@ class Kept:
 
     def trim(self) -> None:
         """Pixels go first, since they are larger than fits and quicker to get again."""
-        steps = (
-            lambda: setattr(self, "drafts", None),
-            lambda: free_samples(self._screened, self._labelled),
-            self.drop,
-        )
-        for step in steps:
-            if self.size <= self._memory_mb * 2**20:
-                return
-            step()
+        budget = self._memory_mb * 2**20
+        if self.size <= budget:
+            return
+        self.drafts = None
+        if self.size > budget:
+            free_samples(self._screened, self._labelled)
+        if self.size > budget:
+            self.drop()
 
 
 def _identity(cube: Cube) -> object:
